@@ -1,0 +1,59 @@
+"""Atoms: the tests on a node's label."""
+
+import re
+from collections.abc import Callable
+from functools import cached_property
+
+from logic.syntax import Formula
+from treebase.tree import basic_category
+
+
+class Atom(Formula):
+    """Holds at a node if one of the node's labels matches."""
+
+    def matches(self, label: str) -> bool:
+        raise NotImplementedError
+
+
+class Label(Atom):
+    """`NP`: exactly this label."""
+
+    text: str
+
+    def matches(self, label: str) -> bool:
+        return label == self.text
+
+
+class Category(Atom):
+    """`@NP`: a label with this basic category."""
+
+    text: str
+
+    def matches(self, label: str) -> bool:
+        return basic_category(label) == self.text
+
+
+class Regex(Atom):
+    """`/^VB/`: a label in which the pattern is found, in the syntax of Python's `re`."""
+
+    pattern: str
+    ignore_case: bool
+
+    @cached_property
+    def search(self) -> Callable[[str], re.Match[str] | None]:
+        return re.compile(self.pattern, re.IGNORECASE if self.ignore_case else 0).search
+
+    def matches(self, label: str) -> bool:
+        return self.search(label) is not None
+
+
+class Attribute(Formula):
+    """`lemma=be`: the node has the attribute, and its value matches."""
+
+    name: str
+    value: Atom
+
+
+def atoms_of(formula: Formula) -> list[Atom]:
+    """The formula's distinct atoms, in order of first use."""
+    return [term for term in formula.subterms() if isinstance(term, Atom)]

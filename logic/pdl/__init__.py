@@ -1,0 +1,1 @@
+"""Propositional dynamic logic on ordered trees."""

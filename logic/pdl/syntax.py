@@ -1,0 +1,116 @@
+"""The abstract syntax of PDL: paths, and the modalities that follow them."""
+
+from collections.abc import Iterable
+
+from logic.syntax import FALSE, Expression, Formula
+
+
+class Path(Expression):
+    """A relation between the nodes of a tree."""
+
+
+class Axis(Path):
+    """One step. The axes are the constants below."""
+
+    name: str
+
+
+class Seq(Path):
+    """`p; q`: two or more parts, none of them a `Seq`. Build it with `sequence`."""
+
+    parts: tuple[Path, ...]
+
+
+class Choice(Path):
+    """`p + q`: two or more parts, none of them a `Choice`. Build it with `choice`."""
+
+    parts: tuple[Path, ...]
+
+
+class Star(Path):
+    """`p*`"""
+
+    path: Path
+
+
+class Plus(Path):
+    """`p^+`"""
+
+    path: Path
+
+
+class Converse(Path):
+    """`p^-1`"""
+
+    path: Path
+
+
+class Test(Path):
+    """`f?`: stay at a node where the formula holds."""
+
+    __test__ = False  # Not a class of tests, whatever pytest makes of its name.
+
+    formula: Formula
+
+
+class Diamond(Formula):
+    """`<p>f`: the formula holds at some end of the path."""
+
+    path: Path
+    body: Formula
+
+
+class Box(Formula):
+    """`[p]f`: the formula holds at every end of the path."""
+
+    path: Path
+    body: Formula
+
+
+class Within(Formula):
+    """`within(f)`: the formula holds at the root of the node's subtree, taken by itself."""
+
+    body: Formula
+
+
+class Head(Formula):
+    """`head`: the node is the child that the head rules choose."""
+
+
+DOWN, UP = Axis("down"), Axis("up")
+RIGHT, LEFT = Axis("right"), Axis("left")
+NEXT, PREV = Axis("next"), Axis("prev")
+# With `right` and `left`, the steps of the first-child/next-sibling encoding. They have no
+# keyword: they print as `down; first?` and `first?; up`.
+DOWN_FIRST, UP_FIRST = Axis("down-first"), Axis("up-first")
+
+_CONVERSE_PAIRS = {DOWN: UP, RIGHT: LEFT, NEXT: PREV, DOWN_FIRST: UP_FIRST}
+CONVERSE_AXIS = _CONVERSE_PAIRS | {back: forth for forth, back in _CONVERSE_PAIRS.items()}
+
+ROOT = Box(UP, FALSE)
+LEAF = Box(DOWN, FALSE)
+FIRST = Box(LEFT, FALSE)
+LAST = Box(RIGHT, FALSE)
+HEAD = Head()
+
+
+def sequence(parts: Iterable[Path]) -> Path:
+    """The flat composition of one or more paths."""
+    flat = tuple(p for part in parts for p in (part.parts if isinstance(part, Seq) else (part,)))
+    return Seq(flat) if len(flat) > 1 else flat[0]
+
+
+def choice(parts: Iterable[Path]) -> Path:
+    """The flat union of one or more paths, without repeats."""
+    flat = tuple(
+        dict.fromkeys(
+            p for part in parts for p in (part.parts if isinstance(part, Choice) else (part,))
+        )
+    )
+    return Choice(flat) if len(flat) > 1 else flat[0]
+
+
+# `next` in a constituency tree: to every node that starts where this one ends.
+NEXT_IN_CONSTITUENTS = Seq(
+    (Star(Seq((Test(LAST), UP))), RIGHT, Star(Seq((DOWN, Test(FIRST))))),
+)

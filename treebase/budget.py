@@ -1,0 +1,94 @@
+"""Limits on time and memory, which hold for whatever runs inside a `with Budget(...)` block."""
+
+import mmap
+import signal
+import sys
+import threading
+import time
+from contextlib import ExitStack
+from contextvars import ContextVar
+from typing import Self
+
+from treebase.errors import BudgetExceeded
+
+DEFAULT_MAX_MEMORY = 4 << 30
+_TICK_SECONDS = 0.05
+
+_active: ContextVar[tuple["Budget", ...]] = ContextVar("budgets", default=())
+
+
+class Budget:
+    """A context in which work raises `BudgetExceeded` after `timeout` seconds, or once the
+    process holds more than `max_memory` bytes. None is no limit. Budgets nest.
+
+    Long loops call `checkpoint`. In the main thread of a Unix process a timer calls it too,
+    which covers the loops that are not ours, such as a regex that backtracks.
+    """
+
+    def __init__(
+        self, timeout: float | None = None, max_memory: int | None = DEFAULT_MAX_MEMORY
+    ) -> None:
+        self.timeout = timeout
+        self.max_memory = max_memory
+        self._started = 0.0
+        self._next_look_at_memory = 0.0
+        self._undo = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._started = time.monotonic()
+        self._undo.callback(_active.reset, _active.set((*_active.get(), self)))
+        if _timer_is_free():
+            previous = signal.signal(signal.SIGALRM, lambda *_: checkpoint())
+            self._undo.callback(signal.signal, signal.SIGALRM, previous)
+            self._undo.callback(signal.setitimer, signal.ITIMER_REAL, 0)
+            signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        # A tick that raised in the middle of the undoing would leave the budget in force.
+        limits = self.timeout, self.max_memory
+        self.timeout = self.max_memory = None
+        self._undo.close()
+        self.timeout, self.max_memory = limits
+
+    def _check(self, reserve: int) -> None:
+        now = time.monotonic()
+        if self.timeout is not None and now - self._started > self.timeout:
+            raise BudgetExceeded(f"the time budget of {self.timeout:g} s ran out")
+        if self.max_memory is not None and (reserve >= 1 << 20 or now > self._next_look_at_memory):
+            self._next_look_at_memory = now + _TICK_SECONDS / 5
+            if _resident_bytes() + reserve > self.max_memory:
+                raise BudgetExceeded(f"the memory budget of {self.max_memory >> 20} MB ran out")
+
+
+def checkpoint(reserve: int = 0) -> None:
+    """Raise if a budget has run out, or would with `reserve` more bytes in use.
+
+    Kernels call this every million steps or so, and before a large allocation. Since it is a
+    Python function, calling it also delivers a pending Ctrl-C.
+    """
+    for budget in _active.get():
+        budget._check(reserve)
+
+
+def _timer_is_free() -> bool:
+    return (
+        hasattr(signal, "setitimer")
+        and threading.current_thread() is threading.main_thread()
+        and signal.getitimer(signal.ITIMER_REAL) == (0.0, 0.0)
+    )
+
+
+def _resident_bytes() -> int:
+    """The memory that the process holds, less mapped files where the system tells them apart."""
+    if sys.platform == "win32":
+        return 0
+    try:
+        with open("/proc/self/statm", "rb") as statm:
+            _, resident, shared, *_ = statm.read().split()
+        return (int(resident) - int(shared)) * mmap.PAGESIZE
+    except OSError:
+        import resource
+
+        peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return peak if sys.platform == "darwin" else peak * 1024

@@ -1,0 +1,10 @@
+"""Model-theoretic syntax: query treebanks, decide satisfiability, parse under constraints."""
+
+from treelogic._shadowing import refuse_hidden_packages
+
+refuse_hidden_packages()
+
+from treebase.exports import lazy_exports  # noqa: E402 (treebase itself may be the hidden one)
+
+# The public names are those of __init__.pyi. Each is imported when it is first used.
+__getattr__, __dir__, __all__ = lazy_exports(__name__, __file__)

@@ -1,0 +1,1 @@
+"""The `treelogic` command: one module per subcommand."""
