@@ -71,6 +71,12 @@ def checkpoint(reserve: int = 0) -> None:
         budget._check(reserve)
 
 
+def seconds_left() -> float | None:
+    """The time until a budget runs out, for work that cannot call `checkpoint`."""
+    deadlines = [b._started + b.timeout for b in _active.get() if b.timeout is not None]
+    return min(deadlines) - time.monotonic() if deadlines else None
+
+
 def _timer_is_free() -> bool:
     return (
         hasattr(signal, "setitimer")

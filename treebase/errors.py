@@ -66,6 +66,10 @@ class BudgetExceeded(TreelogicError):
     """Time or memory ran out, so the answer is unknown."""
 
 
+class WitnessTooLarge(BudgetExceeded):
+    """A language is known to have a tree, but the one that was found is too large to build."""
+
+
 class InternalError(TreelogicError):
     """One of treelogic's checks on its own work failed. This is a bug."""
 

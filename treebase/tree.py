@@ -153,8 +153,8 @@ def basic_category(label: str) -> str:
     return found[0] if found else label
 
 
+ANNOTATION_MARKS = "-=|#^~_["
 # A mark that starts the label is part of it, and so is the same mark when it next comes.
 _BASIC_CATEGORY = re.compile(
-    r"(?:([-=|\#^~_\[])[^-=|\#^~_\[]*\1?)? [^-=|\#^~_\[]*",
-    re.VERBOSE,
+    r"(?:([{0}])[^{0}]*\1?)?[^{0}]*".format(re.escape(ANNOTATION_MARKS))
 )

@@ -1,0 +1,63 @@
+"""The alphabet of a decision problem: one sample from each class of labels."""
+
+import re
+from collections.abc import Sequence
+from itertools import chain, count
+from typing import Literal, TypeAlias
+
+from logic.atoms import Atom, Category, Label, Regex
+from treeauto.alphabet import Alphabet
+from treebase.tree import ANNOTATION_MARKS, basic_category
+
+LabelMode: TypeAlias = Literal["one", "many"]
+
+
+def alphabet_of(atoms: Sequence[Atom], mode: LabelMode) -> Alphabet:
+    """The letters that the atoms can tell apart, when a node has one label, or any set."""
+    samples = label_classes(atoms)
+    if mode == "one":
+        return Alphabet.one_of(samples)
+    return Alphabet.sets_of(s for s in samples if any(atom.matches(s) for atom in atoms))
+
+
+def label_classes(atoms: Sequence[Atom]) -> list[str]:
+    """One label for each combination of the atoms that some label matches, the combinations
+    with the fewest atoms first. A label is any text without a line break, or a plain atom's.
+
+    The solver is loaded only if there is a regex.
+    """
+    plain = [atom.text for atom in atoms if isinstance(atom, Label)]
+    categories = [atom.text for atom in atoms if isinstance(atom, Category)]
+    regexes = [atom for atom in atoms if isinstance(atom, Regex)]
+    taken = {*plain, *categories}
+    candidates = [_fresh("X", "", taken), *plain, *categories]
+    for category in categories:
+        candidates += [_fresh(category + mark, "X", taken) for mark in _marks_after(category)[:1]]
+    if regexes:
+        from logic.labels.solver import samples_of
+
+        regexes_and_categories = regexes + [_as_regex(category) for category in categories]
+        candidates += samples_of(regexes_and_categories, set(plain), candidates[0])
+    others = [*map(Category, categories), *regexes]
+    classes: dict[tuple[Atom, ...], str] = {}
+    for label in candidates:
+        matched = [Label(label)] if label in plain else []
+        classes.setdefault((*matched, *(atom for atom in others if atom.matches(label))), label)
+    return [classes[matched] for matched in sorted(classes, key=len)]
+
+
+def _fresh(stem: str, suffix: str, taken: set[str]) -> str:
+    numbers = chain([""], map(str, count(1)))
+    return next(label for n in numbers if (label := stem + suffix + n) not in taken)
+
+
+def _marks_after(category: str) -> list[str]:
+    """The marks that end the category when they follow it."""
+    return [mark for mark in ANNOTATION_MARKS if basic_category(category + mark) == category]
+
+
+def _as_regex(category: str) -> Regex:
+    if basic_category(category) != category:
+        return Regex(r"[^\s\S]", False)
+    endings = "|".join(["$", *map(re.escape, _marks_after(category))])
+    return Regex(f"^{re.escape(category)}(?:{endings})", False)

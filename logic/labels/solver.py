@@ -1,0 +1,78 @@
+"""Finds a label in every non-empty Boolean combination of regexes, with z3's string theory."""
+
+import z3
+
+from logic.atoms import Regex
+from logic.labels.translation import Translation
+from treebase.budget import checkpoint, seconds_left
+from treebase.errors import BudgetExceeded, InternalError
+
+
+def samples_of(regexes: list[Regex], excluded: set[str], some_label: str) -> list[str]:
+    """A short label from each class that the regexes cut the labels outside `excluded` into,
+    starting from one such label.
+
+    The classes are split by one regex after another. A class's sample already lies on one side
+    of the cut, so each split takes one call to the solver.
+    """
+    solver = _Sampler(Translation(regexes, excluded), excluded)
+    classes = [some_label]
+    for position, regex in enumerate(regexes):
+        for sample in list(classes):
+            wanted = {earlier: earlier.matches(sample) for earlier in regexes[:position]}
+            other = solver.sample(wanted | {regex: not regex.matches(sample)})
+            if other is not None:
+                classes.append(other)
+    return classes
+
+
+class _Sampler:
+    def __init__(self, translation: Translation, excluded: set[str]) -> None:
+        self._translation = translation
+        self._excluded = excluded
+
+    def sample(self, wanted: dict[Regex, bool]) -> str | None:
+        """A label on which each regex gives the wanted answer, if there is one."""
+        translation = self._translation
+        language = translation.anything
+        for regex, matches in wanted.items():
+            matching = translation.languages[regex]
+            language = z3.Intersect(language, matching if matches else z3.Complement(matching))
+        fallback = None
+        while (word := _member(language)) is not None:
+            for label in translation.spellings(word):
+                if any(regex.matches(label) != matches for regex, matches in wanted.items()):
+                    raise InternalError(f"the solver's label {label!r} is not in its class")
+                if label in self._excluded:
+                    continue
+                if label:
+                    return self._shortened(label, wanted)
+                fallback = label  # The empty label is real, but any other reads better.
+            language = z3.Intersect(language, z3.Complement(z3.Re(word)))
+        return fallback
+
+    def _shortened(self, label: str, wanted: dict[Regex, bool]) -> str:
+        for position in reversed(range(len(label))):
+            shorter = label[:position] + label[position + 1 :]
+            if (
+                shorter
+                and shorter not in self._excluded
+                and all(regex.matches(shorter) == matches for regex, matches in wanted.items())
+            ):
+                label = shorter
+        return label
+
+
+def _member(language: z3.ReRef) -> z3.SeqRef | None:
+    checkpoint()
+    solver, word = z3.SimpleSolver(), z3.String("label")
+    if (left := seconds_left()) is not None:
+        solver.set(timeout=max(1, int(1000 * min(left, 1e6))))
+    solver.add(z3.InRe(word, language))
+    verdict = solver.check()
+    if verdict == z3.unknown:
+        checkpoint()
+        if "interrupt" in solver.reason_unknown():  # z3 takes Ctrl-C for itself.
+            raise KeyboardInterrupt
+        raise BudgetExceeded(f"the regexes could not be related: {solver.reason_unknown()}")
+    return solver.model().eval(word, model_completion=True) if verdict == z3.sat else None

@@ -1,0 +1,124 @@
+"""From formulas to text, with no more brackets than parsing it back needs."""
+
+import re
+from collections.abc import Iterable, Sequence
+from enum import IntEnum, auto
+from typing import TypeAlias
+
+from logic.atoms import Attribute, Category, Label, Regex
+from logic.pdl import syntax as pdl
+from logic.syntax import FALSE, TRUE, And, Expression, Formula, Iff, Implies, Not, Or
+
+NODE_KEYWORDS: dict[str, Formula] = {
+    "true": TRUE,
+    "false": FALSE,
+    "root": pdl.ROOT,
+    "leaf": pdl.LEAF,
+    "first": pdl.FIRST,
+    "last": pdl.LAST,
+    "head": pdl.HEAD,
+}
+AXIS_KEYWORDS = {
+    axis.name: axis for axis in (pdl.DOWN, pdl.UP, pdl.RIGHT, pdl.LEFT, pdl.NEXT, pdl.PREV)
+}
+_RESERVED = {*NODE_KEYWORDS, *AXIS_KEYWORDS, "within"}
+_SPELLINGS: dict[Expression, str] = {
+    **{expression: word for word, expression in (NODE_KEYWORDS | AXIS_KEYWORDS).items()},
+    pdl.DOWN_FIRST: "(down; first?)",
+    pdl.UP_FIRST: "(first?; up)",
+}
+
+
+class _Binding(IntEnum):
+    """How tightly an operator holds its operands, loosest first."""
+
+    ANY = auto()
+    IFF = auto()
+    IMPLIES = auto()
+    OR = auto()
+    AND = auto()
+    PREFIX = auto()
+    CHOICE = auto()
+    SEQUENCE = auto()
+    TIGHT = auto()
+
+
+# Text, or an operand with the least binding that spares it brackets.
+_Piece: TypeAlias = str | tuple[Expression, _Binding]
+
+
+def show(expression: Expression, limit: int | None = None) -> str:
+    """The expression in ASCII syntax, cut short with `…` after `limit` characters."""
+    written: list[str] = []
+    length = 0
+    pending: list[_Piece] = [(expression, _Binding.ANY)]
+    while pending:
+        piece = pending.pop()
+        if isinstance(piece, str):
+            written.append(piece)
+            length += len(piece)
+            if limit is not None and length > limit:
+                return "".join(written)[:limit] + "…"
+        else:
+            binding, pieces = _layout(piece[0])
+            pending.extend(reversed(pieces if binding >= piece[1] else ["(", *pieces, ")"]))
+    return "".join(written)
+
+
+def _layout(expression: Expression) -> tuple[_Binding, Sequence[_Piece]]:
+    b = _Binding
+    if expression in _SPELLINGS:
+        return b.TIGHT, [_SPELLINGS[expression]]
+    match expression:
+        case Label(text):
+            return b.TIGHT, [quote(text)]
+        case Category(text):
+            return b.TIGHT, ["@", quote(text)]
+        case Regex(pattern, ignore_case):
+            escaped = re.sub(r"\\.|[/\n]", lambda m: _REGEX_ESCAPES.get(m[0], m[0]), pattern)
+            return b.TIGHT, [f"/{escaped}/{'i' if ignore_case else ''}"]
+        case Attribute(name, value):
+            return b.TIGHT, [quote(name), "=", (value, b.TIGHT)]
+        case Iff(left, right):
+            return b.IFF, [(left, b.IMPLIES), " <=> ", (right, b.IMPLIES)]
+        case Implies(premise, conclusion):
+            return b.IMPLIES, [(premise, b.OR), " => ", (conclusion, b.IMPLIES)]
+        case Or(parts):
+            return b.OR, _joined(" | ", parts, b.AND)
+        case And(parts):
+            return b.AND, _joined(" & ", parts, b.PREFIX)
+        case Not(operand):
+            return b.PREFIX, ["!", (operand, b.PREFIX)]
+        case pdl.Diamond(path, body):
+            return b.PREFIX, ["<", (path, b.ANY), ">", (body, b.PREFIX)]
+        case pdl.Box(path, body):
+            return b.PREFIX, ["[", (path, b.ANY), "]", (body, b.PREFIX)]
+        case pdl.Within(body):
+            return b.TIGHT, ["within(", (body, b.ANY), ")"]
+        case pdl.Choice(paths):
+            return b.CHOICE, _joined(" + ", paths, b.SEQUENCE)
+        case pdl.Seq(paths):
+            return b.SEQUENCE, _joined("; ", paths, b.TIGHT)
+        case pdl.Star(path):
+            return b.TIGHT, [(path, b.TIGHT), "*"]
+        case pdl.Plus(path):
+            return b.TIGHT, [(path, b.TIGHT), "^+"]
+        case pdl.Converse(path):
+            return b.TIGHT, [(path, b.TIGHT), "^-1"]
+        case pdl.Test(formula):
+            return b.TIGHT, [(formula, b.TIGHT), "?"]
+    raise TypeError(f"not a formula or path: {type(expression).__name__}")
+
+
+_REGEX_ESCAPES = {"/": r"\/", "\n": r"\n"}
+
+
+def _joined(separator: str, parts: Iterable[Expression], binding: _Binding) -> list[_Piece]:
+    return [piece for part in parts for piece in (separator, (part, binding))][1:]
+
+
+def quote(label: str) -> str:
+    """The label as a formula spells it: bare where that is safe, else in quotes."""
+    if re.fullmatch(r"\w+(?:[-:]\w+)*", label) and label not in _RESERVED:
+        return label
+    return '"' + label.replace("\\", "\\\\").replace('"', '\\"') + '"'

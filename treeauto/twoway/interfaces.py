@@ -1,0 +1,155 @@
+"""A 2ATA as a one-way nondeterministic automaton whose states are Boolean assignments.
+
+A hedge meets the rest of its tree along one edge. Its *interface* says what crosses that edge:
+
+- `Claim(q)`: state q accepts if it enters the hedge;
+- `Assumption(p)`: the claims may rely on p accepting where it leaves the hedge;
+- `Return(q, p)`: the claim of q may rely on p, which is of q's own component. These replace
+  assumptions where a loop is forbidden, so that no claim ends up relying on itself.
+
+There are quadratically many variables, hence single exponentially many interfaces. A hedge that
+has an interface also has those with fewer claims or more assumptions.
+"""
+
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from treeauto._bdd import Bdds
+from treeauto.alphabet import Alphabet, LabelTest
+from treeauto.twoway.automaton import DOWNWARD, Direction, Move, TwoWayAutomaton
+from treeauto.twoway.equations import Values, solve_at_node
+from treeauto.twoway.returns import dangerous_returns
+from treebase.tree import Letter
+
+# A place is where a hedge stands: the whole tree, or the direction that leads to it.
+ROOT = Direction.STAY
+PLACES = (ROOT, *DOWNWARD)
+
+# Each slot has three adjacent variables: for a hedge, its children and its later siblings.
+# The copy for a direction is that direction's number away from the hedge's own.
+COPIES = 3
+
+
+@dataclass(frozen=True)
+class Claim:
+    state: Hashable
+
+
+@dataclass(frozen=True)
+class Assumption:
+    state: Hashable
+
+
+@dataclass(frozen=True)
+class Return:
+    entering: Hashable
+    leaving: Hashable
+
+
+@dataclass(frozen=True)
+class LetterBit:
+    choice: int
+    bit: int
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """The hedge is not nil (`STAY`), or its first node has a neighbour above."""
+
+    direction: Direction
+
+
+Slot: TypeAlias = Claim | Assumption | Return | LetterBit | Neighbour
+
+
+class Interfaces:
+    """The variables, and for each place the constraints that tie a hedge's interface to its
+    first letter and to the interfaces of its children and later siblings."""
+
+    def __init__(self, automaton: TwoWayAutomaton, alphabet: Alphabet) -> None:
+        self.bdds = Bdds()
+        self._automaton = automaton
+        self._alphabet = alphabet
+        self._returns = dangerous_returns(automaton)
+        self._passing = {test: alphabet.passing(test) for test in automaton.tests}
+        self.slots = {slot: COPIES * n for n, slot in enumerate(dict.fromkeys(self._all_slots()))}
+        self.not_nil = self.slots[Neighbour(Direction.STAY)]
+        tests = {test: self._letters_passing(test) for test in automaton.tests}
+        values = solve_at_node(automaton, self.bdds, tests, self._leave)
+        self.constraints = {place: list(self._constraints(place, values)) for place in PLACES}
+
+    def letter(self, assignment: dict[int, bool]) -> Letter:
+        """The letter that the assignment spells. A bit that it leaves out is 0."""
+        codes = [0] * len(self._alphabet.choices)
+        for slot, variable in self.slots.items():
+            if isinstance(slot, LetterBit) and assignment.get(variable):
+                codes[slot.choice] |= 1 << slot.bit
+        return self._alphabet.letter(codes)
+
+    def _all_slots(self) -> Iterator[Slot]:
+        """Every slot at least once, with those that depend on each other close together."""
+        automaton = self._automaton
+        entering = {q for d in DOWNWARD for q in automaton.targets[d]} - automaton.invariants
+        leaving = {q for d in DOWNWARD for q in automaton.targets[Direction(-d)]}
+        yield from map(Neighbour, (Direction.STAY, Direction.PARENT, Direction.PREVIOUS_SIBLING))
+        for component in automaton.components:
+            for state in component:
+                transition = automaton.transitions[state]
+                for test in transition.holds + transition.fails:
+                    for choice in self._passing[test]:
+                        yield from self._bits(choice)
+                if state in entering:
+                    yield Claim(state)
+                if state in leaving:
+                    yield Assumption(state)
+                yield from (Return(state, back) for back in self._returns.get(state, ()))
+
+    def _bits(self, choice: int) -> list[LetterBit]:
+        return [LetterBit(choice, bit) for bit in reversed(range(self._alphabet.width(choice)))]
+
+    def _variable(self, slot: Slot, copy: int = 0) -> int:
+        return self.bdds.variable(self.slots[slot] + copy)
+
+    def _claim(self, state: Hashable, copy: int = 0) -> int:
+        return 1 if state in self._automaton.invariants else self._variable(Claim(state), copy)
+
+    def _letters_passing(self, test: LabelTest) -> int:
+        return self.bdds.any(
+            self.bdds.cube({self.slots[b]: bool(code >> b.bit & 1) for b in self._bits(choice)})
+            for choice, codes in self._passing[test].items()
+            for code in codes
+        )
+
+    def _leave(self, move: Move, values: Values) -> int:
+        bdds, (direction, state, vacuous) = self.bdds, move
+        if direction < 0:
+            exists = self._variable(Neighbour(direction))
+            accepts = self._variable(Assumption(state))
+        else:
+            exists = self._variable(Neighbour(Direction.STAY), direction)
+            accepts = self._claim(state, direction)
+            for back in self._returns.get(state, ()):
+                if back in self._automaton.targets[Direction(-direction)]:
+                    relied_on = self._variable(Return(state, back), direction)
+                    accepts = bdds.both(accepts, bdds.implies(relied_on, values[back]))
+        return bdds.implies(exists, accepts) if vacuous else bdds.both(exists, accepts)
+
+    def _constraints(self, place: Direction, values: Values) -> Iterator[int]:
+        automaton, bdds = self._automaton, self.bdds
+        standing = {self.slots[Neighbour(Direction(-d))]: int(d == place) for d in DOWNWARD}
+        if place == ROOT:
+            yield bdds.compose(values[automaton.initial], standing)
+            yield bdds.cube({self.not_nil + Direction.NEXT_SIBLING: False})
+        else:
+            for state in automaton.targets[place]:
+                relying = {
+                    self.slots[Assumption(back)]: self._variable(Return(state, back))
+                    for back in self._returns.get(state, ())
+                }
+                accepts = bdds.compose(values[state], standing | relying)
+                yield bdds.implies(self._claim(state), accepts)
+        for direction in DOWNWARD:
+            for state in automaton.targets[Direction(-direction)]:
+                assumed = self._variable(Assumption(state), direction)
+                yield bdds.implies(assumed, bdds.compose(values[state], standing))

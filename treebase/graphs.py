@@ -1,0 +1,46 @@
+"""The one graph algorithm that is on hot paths, where importing networkx would cost too much."""
+
+from collections.abc import Callable, Hashable, Iterable
+from typing import TypeVar
+
+N = TypeVar("N", bound=Hashable)
+
+
+def strongly_connected_components(
+    nodes: Iterable[N], successors: Callable[[N], Iterable[N]]
+) -> list[list[N]]:
+    """The components of all that `nodes` reach, each after every component that it reaches.
+
+    Within a component, the nodes found last come first. Tarjan's algorithm, in linear time and
+    without recursion.
+    """
+    components: list[list[N]] = []
+    closed: set[N] = set()
+    open_nodes: list[N] = []
+    lowest: dict[N, int] = {}  # The lowest place in `open_nodes` that a node is known to reach.
+    for start in nodes:
+        if start in lowest:
+            continue
+        lowest[start] = 0
+        open_nodes.append(start)
+        path = [(start, 0, iter(successors(start)))]
+        while path:
+            node, place, onward = path[-1]
+            for successor in onward:
+                if successor not in lowest:
+                    lowest[successor] = len(open_nodes)
+                    path.append((successor, len(open_nodes), iter(successors(successor))))
+                    open_nodes.append(successor)
+                    break
+                if successor not in closed:
+                    lowest[node] = min(lowest[node], lowest[successor])
+            else:
+                path.pop()
+                if lowest[node] == place:
+                    components.append(open_nodes[place:][::-1])
+                    closed.update(components[-1])
+                    del open_nodes[place:]
+                else:
+                    caller = path[-1][0]
+                    lowest[caller] = min(lowest[caller], lowest[node])
+    return components
