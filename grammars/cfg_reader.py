@@ -1,0 +1,221 @@
+"""Reads NLTK's text for CFGs and PCFGs, widened to the labels and words of real treebanks.
+
+The syntax has no nesting, so one regular expression cuts it into tokens. Places are worked out
+only for the tokens that a message names.
+"""
+
+import re
+import sys
+from fractions import Fraction
+from itertools import islice
+
+from grammars.cfg import CFG, Rule, Symbol, Word
+from treebase.errors import InputError, Place, warn
+from treebase.text import PathLike, normalise, read_text, source_name
+from treebase.tree import EPSILON
+
+_TOKEN = re.compile(
+    r"""
+    (?: [^\S\n] | \\[^\S\n]*\n | \#.* )*+         # space, a continued line, a comment
+    ( \n | -> | → | \|
+    | '\\'(?!\S) | "\\"(?!\S)                     # a lone backslash, as NLTK writes it
+    | '(?:[^'\\\n]|\\.)*+' | "(?:[^"\\\n]|\\.)*+"
+    | \[ [^\]\n]*+ \]
+    | (?!['"]) (?: [^\s|\[\]→\\-]++ | -(?!>) | \\\S | \\(?![^\S\n]*\n) | \|(?=<) )++
+    | . | \Z )
+    """,
+    re.VERBOSE,
+)
+_ESCAPE_IN_LABEL = re.compile(rf"""\\(?:u\{{([0-9a-fA-F]*)\}}|([\\|\[\]→>'"#%{EPSILON}]))""")
+_ESCAPE_IN_WORD = re.compile(r"""\\(?:u\{([0-9a-fA-F]*)\}|([\\'"]))""")
+_WEIGHT = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)")
+_HASH_RULE = re.compile(r"""^#[ \t]*(?:->|→)[ \t]*(['"])#\1""", re.MULTILINE)
+_ARROWS = ("->", "→")
+_STRAY = {
+    "'": "this quote is never closed",
+    '"': "this quote is never closed",
+    "[": "this '[' is never closed",
+    "]": "this ']' closes nothing",
+} | dict.fromkeys(_ARROWS, "a second arrow: each rule needs a line of its own")
+
+
+def read_grammar(path: PathLike, *, encoding: str | None = None) -> CFG:
+    """The grammar in a `.cfg` or `.pcfg` file."""
+    return parse_grammar(read_text(path, encoding), source=source_name(path))
+
+
+def parse_grammar(text: str, *, source: str = "<grammar>") -> CFG:
+    """The grammar that the text spells. `source` names the text in messages."""
+    return _Reader(normalise(text) + "\n", source).grammar()
+
+
+class _Reader:
+    """One reading of one text. A position is an index into the tokens."""
+
+    def __init__(self, text: str, source: str) -> None:
+        self.text = text
+        self.source = source
+        self.tokens: list[str] = _TOKEN.findall(text)
+        self.rules: list[Rule] = []
+        self.positions: list[int] = []
+        self.start: tuple[str, int] | None = None
+        self.symbols: dict[str, Symbol] = {}
+        self.first_uses: dict[Symbol, int] = {}
+        # These stand for no symbol at all, unless they have rules, as Penn's tag '' does.
+        self.blanks = {EPSILON, "''", '""'} - {
+            self.tokens[at - 1] for at, token in enumerate(self.tokens) if token in _ARROWS
+        }
+
+    def grammar(self) -> CFG:
+        at = 0
+        while token := self.tokens[at]:
+            at = at + 1 if token == "\n" else self._line(at)
+        if not self.rules:
+            raise InputError("there are no rules here", Place(self.source))
+        defined = {rule.lhs for rule in self.rules}
+        start, at = self.start or (self.rules[0].lhs, self.positions[0])
+        if start not in defined:
+            raise InputError(f"the start symbol {start} has no rules", self._place(at))
+        weighted = any(rule.weight is not None for rule in self.rules)
+        grammar = CFG(start, self._with_remainders() if weighted else self.rules)
+        if self.start is None and start != "S" and "S" in defined - grammar.reachable():
+            warn(
+                f"the start symbol is {start}, from the first rule, and S is unreachable; "
+                "add '%start S' to start there",
+                self._place(at),
+            )
+        self._warn_of_dead_symbols(defined)
+        return grammar
+
+    def _line(self, at: int) -> int:
+        """Read from the start of a line, and return the position of its end."""
+        tokens = self.tokens
+        first = tokens[at]
+        if first == "|" and self.rules:
+            return self._alternatives(self.rules[-1].lhs, at + 1)
+        if first == "|" or first in _ARROWS:
+            raise InputError(f"expected a nonterminal before '{first}'", self._place(at))
+        if first[0] == "%" and tokens[at + 1] not in _ARROWS:
+            return self._directive(at)
+        lhs = self._nonterminal(at)
+        if tokens[at + 1] not in _ARROWS:
+            raise InputError(f"expected '->' after {first}", self._place(at + 1))
+        return self._alternatives(lhs, at + 2)
+
+    def _directive(self, at: int) -> int:
+        if self.tokens[at : at + 2] == ["%", "start"]:
+            at += 1
+        elif self.tokens[at] != "%start":
+            raise InputError("unknown directive: the only one is %start", self._place(at))
+        if self.start is not None:
+            raise InputError("a second %start", self._place(at))
+        self.start = self._nonterminal(at + 1), at + 1
+        if self.tokens[at + 2] not in ("\n", ""):
+            raise InputError("%start takes one nonterminal", self._place(at + 2))
+        return at + 2
+
+    def _alternatives(self, lhs: str, at: int) -> int:
+        tokens, symbols = self.tokens, self.symbols
+        while True:
+            self.positions.append(at)
+            rhs, weight = [], None
+            while (token := tokens[at]) not in ("\n", "|", ""):
+                if weight is not None:
+                    raise InputError("expected '|' or a new line after a weight", self._place(at))
+                if token in self.blanks:
+                    pass
+                elif token[0] == "[" and token != "[":
+                    weight = self._weight(at)
+                else:
+                    rhs.append(symbols.get(token) or self._symbol(at))
+                at += 1
+            self.rules.append(Rule(lhs, tuple(rhs), weight))
+            if token != "|":
+                return at
+            at += 1
+
+    def _nonterminal(self, at: int) -> str:
+        token = self.tokens[at]
+        if token in ("\n", "|", "") or token[0] == "[":
+            raise InputError("expected a nonterminal", self._place(at))
+        symbol = self.symbols.get(token) or self._symbol(at)
+        if isinstance(symbol, Word):
+            raise InputError("expected a nonterminal, not a quoted word", self._place(at))
+        return symbol
+
+    def _symbol(self, at: int) -> Symbol:
+        def unescape(found: re.Match[str]) -> str:
+            if found[1] and int(found[1], 16) > sys.maxunicode:
+                raise InputError(f"{found[0]} is not a character", self._place(at))
+            return chr(int(found[1], 16)) if found[1] else found[2] or ""
+
+        token = self.tokens[at]
+        if token in _STRAY:
+            raise InputError(_STRAY[token], self._place(at))
+        symbol: Symbol
+        if token[0] in "'\"" and len(token) > 2:
+            symbol = Word(_ESCAPE_IN_WORD.sub(unescape, token[1:-1]))
+        else:
+            symbol = _ESCAPE_IN_LABEL.sub(unescape, token)
+        self.symbols[token] = symbol
+        self.first_uses.setdefault(symbol, at)
+        return symbol
+
+    def _weight(self, at: int) -> Fraction:
+        text = self.tokens[at][1:-1].strip()
+        try:
+            weight = Fraction(text) if _WEIGHT.fullmatch(text) else None
+        except (ValueError, ZeroDivisionError):
+            weight = None
+        if weight is None:
+            raise InputError(
+                "expected a weight such as [0.25] or [1/4]; in a label, write \\[ and \\]",
+                self._place(at),
+            )
+        if weight < 0:
+            raise InputError("a weight cannot be negative", self._place(at))
+        return weight
+
+    def _with_remainders(self) -> list[Rule]:
+        """The rules, where those without a weight share what their siblings leave of 1."""
+        open_rules: dict[str, list[int]] = {}
+        for number, rule in enumerate(self.rules):
+            if rule.weight is None:
+                open_rules.setdefault(rule.lhs, []).append(number)
+        remainders = dict.fromkeys(open_rules, Fraction(1))
+        for lhs, _, weight in self.rules:
+            if weight is not None and lhs in remainders:
+                remainders[lhs] -= weight
+        rules = list(self.rules)
+        for lhs, numbers in open_rules.items():
+            if remainders[lhs] <= 0:
+                place = self._place(self.positions[numbers[0]])
+                cause = f"this rule has no weight, and the other rules for {lhs} "
+                if remainders[lhs] < 0:
+                    raise InputError(cause + "add up to more than 1", place)
+                warn(cause + "add up to 1, so it gets 0", place)
+            for number in numbers:
+                rules[number] = rules[number]._replace(weight=remainders[lhs] / len(numbers))
+        return rules
+
+    def _warn_of_dead_symbols(self, defined: set[str]) -> None:
+        undefined = [s for s in self.first_uses if isinstance(s, str) and s not in defined]
+        if undefined:
+            more = f" and {len(undefined) - 3} more" if len(undefined) > 3 else ""
+            warn(
+                f"no rules for {', '.join(undefined[:3])}{more} (a word needs quotes)",
+                self._place(self.first_uses[undefined[0]]),
+            )
+        for symbol, at in self.first_uses.items():
+            if isinstance(symbol, Word) and " " in self.tokens[at]:
+                warn("sentences are split at spaces, so this word never matches", self._place(at))
+                break
+        if "#" not in defined and (found := _HASH_RULE.search(self.text)):
+            warn(
+                "this line is a comment; write the label # as \\#",
+                Place.at(self.source, self.text, found.start()),
+            )
+
+    def _place(self, at: int) -> Place:
+        found = next(islice(_TOKEN.finditer(self.text), at, None))
+        return Place.at(self.source, self.text, found.start(1))

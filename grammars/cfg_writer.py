@@ -1,0 +1,57 @@
+"""Writes a CFG as text that loads back equal, whatever its labels and words."""
+
+import re
+from fractions import Fraction
+
+from grammars.cfg import CFG, Symbol, Word
+from treebase.errors import InputError, Place
+from treebase.text import PathLike, normalise, source_name
+from treebase.tree import EPSILON
+
+_SPECIAL_IN_LABEL = re.compile(rf"""[\\|\[\]→]|(?<=-)>|^['"\#%]|^{EPSILON}$""")
+
+
+def write_grammar(grammar: CFG, path: PathLike) -> None:
+    """Save the grammar in UTF-8."""
+    try:
+        with open(path, "w", encoding="utf-8", newline="\n") as file:
+            file.write(format_grammar(grammar))
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror}", Place(source_name(path))) from None
+
+
+def format_grammar(grammar: CFG) -> str:
+    """The start symbol, then one rule a line."""
+    lines = [f"%start {_symbol(grammar.start)}"]
+    for lhs, rhs, weight in grammar.rules:
+        parts = [_symbol(lhs), "->", *map(_symbol, rhs)]
+        if weight is not None:
+            parts.append(f"[{_weight(weight)}]")
+        lines.append(" ".join(parts))
+    return "\n".join(lines) + "\n"
+
+
+def _symbol(symbol: Symbol) -> str:
+    if not isinstance(symbol, Word):
+        return _visible(_SPECIAL_IN_LABEL.sub(r"\\\g<0>", symbol))
+    quote = '"' if "'" in symbol.text else "'"
+    return quote + _visible(symbol.text.replace("\\", "\\\\").replace(quote, "\\" + quote)) + quote
+
+
+def _visible(text: str) -> str:
+    """The text with code points for whatever reading a file would split at, drop or compose."""
+    composed = normalise(text) == text
+    if composed and text.isprintable() and " " not in text:
+        return text or "\\u{}"
+    return "".join(
+        char
+        if char.isprintable() and char != " " and (composed or char.isascii() or char == "→")
+        else f"\\u{{{ord(char):x}}}"
+        for char in text
+    )
+
+
+def _weight(weight: Fraction) -> str:
+    """A decimal if a short one is exact, else a fraction."""
+    decimal = f"{float(weight):.15f}".rstrip("0") if weight < 1 else ""
+    return decimal if weight and decimal and Fraction(decimal) == weight else str(weight)
