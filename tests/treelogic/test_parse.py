@@ -1,3 +1,4 @@
+import gzip
 import subprocess
 import sys
 from decimal import Decimal
@@ -40,6 +41,11 @@ def test_one_count_a_line(cli, encoding):
     outcome = cli(*TELESCOPE, "--count", stdin=lines.encode(encoding))
     assert (outcome.status, outcome.out) == (0, "2\n0\n0\n1\n")
     assert outcome.err == "treelogic: warning: <stdin>:3: the grammar lacks the word 'yak'\n"
+
+
+def test_gzipped_sentences(cli):
+    packed = gzip.compress(f"{AMBIGUOUS}\nshe\n".encode())
+    assert cli(*TELESCOPE, "--count", stdin=packed).out == "2\n0\n"
 
 
 def test_each_line_is_answered_as_it_comes():

@@ -10,15 +10,17 @@ examples:
 """
 
 import argparse
+import io
 import json
 import math
 import sys
 from collections.abc import Iterator
+from typing import cast
 
 from grammars.cfg_reader import read_grammar
 from parsing.forest import Forest
 from treebase.errors import InputError, Place, printable, warn
-from treebase.text import STANDARD_INPUT, decode, source_name
+from treebase.text import STANDARD_INPUT, decode, read_text, source_name
 from treebase.tree import Tree
 from treelogic.cli.options import (
     add_encoding_option,
@@ -91,10 +93,13 @@ def _sentences(arguments: argparse.Namespace) -> Iterator[tuple[Place, str]]:
 
 def _input_lines(source: str, encoding: str | None) -> Iterator[str]:
     """Each line of standard input as soon as it is whole."""
-    for number, data in enumerate(sys.stdin.buffer):
-        # In UTF-16 and compressed input a newline byte ends no line, so those are read whole.
-        if number == 0 and (b"\0" in data or data.startswith((b"\xff\xfe", b"\xfe\xff"))):
-            data += sys.stdin.buffer.read()
+    stream = cast("io.BufferedReader", sys.stdin.buffer)
+    start = stream.peek(4)[:4]
+    # In UTF-16, UTF-32 and gzip a newline byte ends no line, so those are read whole.
+    if b"\0" in start or start.startswith((b"\xff\xfe", b"\xfe\xff", b"\x1f\x8b")):
+        yield from read_text(STANDARD_INPUT, encoding).removesuffix("\n").split("\n")
+        return
+    for number, data in enumerate(stream):
         # Leading newlines give a message about a doubtful line its true number.
         padding = 0 if _is_utf8(data) else number
         text = decode(b"\n" * padding + data, source, encoding)[padding:]
