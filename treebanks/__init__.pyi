@@ -1,0 +1,2 @@
+from .brackets import load as load
+from .corpus import Corpus as Corpus

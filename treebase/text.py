@@ -4,20 +4,30 @@ import codecs
 import os
 import sys
 import unicodedata
+import zlib
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from functools import partial
+from itertools import chain
 from typing import TypeAlias
 
+from treebase._utf8 import count_lines, is_clean
 from treebase.errors import InputError, Place, warn
 
 PathLike: TypeAlias = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
+BLOCK_SIZE = 1 << 18
 
+_GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Where Windows-1252 differs from Latin-1, which has only control characters there.
+_WINDOWS_1252 = {b: bytes([b]).decode("cp1252", "ignore") or chr(b) for b in range(0x80, 0xA0)}
 
 
 def source_name(path: PathLike) -> str:
@@ -27,35 +37,134 @@ def source_name(path: PathLike) -> str:
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The text of a file, or of standard input for `-`, as `decode` gives it."""
-    try:
-        if path == STANDARD_INPUT:
-            data = sys.stdin.buffer.read()
-        else:
-            with open(path, "rb") as file:
-                data = file.read()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}", Place(source_name(path))) from None
-    return decode(data, source_name(path), encoding)
+    return b"".join(read_blocks(path, encoding)).decode()
+
+
+def read_blocks(path: PathLike, encoding: str | None = None) -> Iterator[bytes]:
+    """The same text as UTF-8, in blocks of bounded size. Clean UTF-8 is never decoded."""
+    return _clean_blocks(read_bytes(path), source_name(path), encoding)
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
-    """Text with composed accents, `\\n` for line ends, and no byte-order mark."""
-    encoding = encoding or next((e for mark, e in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data:
-        raise InputError("this is a binary file, not text", Place(source))
-    try:
-        text = data.decode(encoding or "utf-8")
-    except LookupError:
-        raise InputError(f"unknown encoding '{encoding}'") from None
-    except UnicodeDecodeError as error:
-        place = Place(source, data.count(b"\n", 0, error.start) + 1)
-        if encoding is not None:
-            raise InputError(f"this is not {encoding} text", place) from None
-        warn("not UTF-8; read as Latin-1 (--encoding overrides this)", place)
-        text = data.decode("latin-1")
-    return normalise(text.removeprefix("\ufeff").replace("\r\n", "\n").replace("\r", "\n"))
+    """Text with composed accents, `\\n` for line ends, and no byte-order mark.
+
+    Without an encoding or a byte-order mark, a line that is not UTF-8 is read as Windows-1252,
+    with one warning.
+    """
+    return b"".join(_clean_blocks(iter([data]), source, encoding)).decode()
 
 
 def normalise(text: str) -> str:
     """The form in which all labels and words are compared: Unicode's NFC."""
     return unicodedata.normalize("NFC", text)
+
+
+def read_bytes(path: PathLike) -> Iterator[bytes]:
+    """The bytes of a file or of standard input, in blocks, unpacked if they are gzipped."""
+    place = Place(source_name(path))
+    if path == STANDARD_INPUT and sys.stdin is None:
+        raise InputError("cannot be read: it is closed", place)
+    try:
+        with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else open(path, "rb") as file:
+            first = file.read(max(BLOCK_SIZE, 64))
+            blocks = chain([first], iter(partial(file.read, BLOCK_SIZE), b""))
+            yield from _gunzip(blocks) if first.startswith(_GZIP_MARK) else blocks
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", place) from None
+    except zlib.error:
+        raise InputError("this gzip file is damaged or cut short", place) from None
+
+
+def _gunzip(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    member = zlib.decompressobj(wbits=31)
+    for block in blocks:
+        while block := block.lstrip(b"\0") if member.eof else block:
+            if member.eof:
+                member = zlib.decompressobj(wbits=31)
+            if unpacked := member.decompress(block, max(BLOCK_SIZE, 64)):
+                yield unpacked
+            block = member.unused_data if member.eof else member.unconsumed_tail
+    if not member.eof:
+        raise zlib.error
+
+
+def marked_encoding(start: bytes) -> str | None:
+    """The wide encoding that a text's first bytes show, by a byte-order mark or by their NULs."""
+    for mark, encoding in _BYTE_ORDER_MARKS:
+        if start.startswith(mark):
+            return encoding
+    even, odd = start[0:64:2], start[1:64:2]
+    for low, high, encoding in ((even, odd, "utf-16-le"), (odd, even, "utf-16-be")):
+        if len(high) > 1 and 2 * high.count(0) > len(high) and min(low) >= ord("\t"):
+            return encoding
+    return None
+
+
+def _clean_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterator[bytes]:
+    first = next(blocks, b"")
+    blocks = chain([first], blocks)
+    if encoding is None:
+        encoding = marked_encoding(first)
+        if encoding in ("utf-16-le", "utf-16-be"):
+            warn(f"read as {encoding.upper()} (--encoding overrides this)", Place(source))
+    if encoding is not None:
+        blocks = _transcode(blocks, source, encoding)
+    line, warned = 1, False
+    for block in _cut_at_white_space(blocks):
+        if not is_clean(block):
+            if b"\0" in block:
+                raise InputError("this is a binary file, not text", Place(source))
+            block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+            try:
+                text = block.decode()
+            except UnicodeDecodeError as error:
+                if not warned:
+                    place = Place(source, line + count_lines(block, 0, error.start))
+                    warn("not UTF-8; read as Latin-1/Windows-1252 (--encoding overrides this)", place)
+                    warned = True
+                text = "\n".join(map(_decode_line, block.split(b"\n")))
+            # Joined files have marks in the middle too.
+            block = normalise(text.replace("\ufeff", "")).encode()
+        line += count_lines(block, 0, len(block))
+        yield block
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode()
+    except UnicodeDecodeError:
+        return line.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WINDOWS_1252)
+
+
+def _transcode(blocks: Iterable[bytes], source: str, encoding: str) -> Iterator[bytes]:
+    try:
+        "".encode(encoding)  # Unlike the look-up below, this refuses codecs such as base64.
+        decoder = codecs.getincrementaldecoder(encoding)()
+    except (LookupError, ValueError):
+        raise InputError(f"unknown encoding '{encoding}'") from None
+    line = 1
+    try:
+        for block in blocks:
+            text = decoder.decode(block)
+            line += text.count("\n")
+            yield text.encode()
+        yield decoder.decode(b"", final=True).encode()
+    except UnicodeError as error:
+        if isinstance(error, UnicodeDecodeError):
+            line += error.object.count(b"\n", 0, error.start)
+        raise InputError(f"this is not {encoding} text", Place(source, line)) from None
+
+
+def _cut_at_white_space(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """The same bytes, cut where no character, accent or CRLF is split: at a line end if any."""
+    held: list[bytes | memoryview] = []
+    for block in blocks:
+        cut = block.rfind(b"\n") + 1 or block.rfind(b" ") + 1
+        if b"\0" in block[:BLOCK_SIZE]:  # Binary data may have no white space to wait for.
+            cut = len(block)
+        if cut:
+            yield b"".join([*held, memoryview(block)[:cut]])
+            held = []
+        held.append(block[cut:])
+    if rest := b"".join(held):
+        yield rest

@@ -1,0 +1,221 @@
+"""PDL on a corpus, a whole set of nodes at a time.
+
+`<p>f` is the image of f's nodes under the converse of p. Each operator costs at most one sweep
+of the corpus, so time is linear in corpus × formula. The exception is a `within` whose body may
+climb (see `plan`), which costs the sizes of the subtrees at which it is asked.
+"""
+
+from collections import Counter
+from collections.abc import Generator
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+from weakref import WeakKeyDictionary
+
+from logic.atoms import Atom
+from logic.label_tables import label_table
+from logic.pdl._sweep import AXIS_CODES, Forest, NodeSet, Subtrees
+from logic.pdl.path_automaton import path_automaton
+from logic.pdl.plan import CONVERSE_AXIS, plan
+from logic.pdl.syntax import Axis, Choice, Diamond, Path, Plus, Seq, Star, Test, Within
+from logic.syntax import And, Constant, Formula, Iff, Not, Or
+from treebanks.corpus import Corpus, Vocabulary
+from treebase.budget import checkpoint
+from treebase.tree import Tree
+
+__all__ = ["Evaluator", "NodeSet", "Optimisations", "satisfies"]
+
+# A computation that yields the computations whose results it needs.
+_Task: TypeAlias = Generator[Any, NodeSet, NodeSet]
+
+_SPARSE = 16
+"""A set is sparse if it holds at most one node in this many."""
+_SUBTREE_BATCH = 1 << 18
+
+_forests: WeakKeyDictionary[Corpus, Forest] = WeakKeyDictionary()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Optimisations:
+    """Short cuts, none of which changes an answer."""
+
+    label_index: bool = True
+    """Find labels in an index, which pays once a corpus is queried a second time."""
+    narrowing: bool = True
+    """Decide a subformula only at the nodes where it can still matter."""
+    axis_sweeps: bool = True
+    """Follow paths a step at a time, and keep the path automaton for compound stars."""
+    unfold_within: bool = True
+    """Drop a `within` whose body cannot leave the subtree."""
+
+
+class Evaluator:
+    """A formula made ready to be run on any number of corpora."""
+
+    def __init__(self, formula: Formula, optimisations: Optimisations | None = None) -> None:
+        self.optimisations = optimisations or Optimisations()
+        self.plan = plan(formula, unfold_within=self.optimisations.unfold_within)
+        uses = Counter(part for term in self.plan.subterms() for part in term.operands())
+        self.shared = {
+            term.formula if isinstance(term, Test) else term
+            for term, count in uses.items()
+            if count > 1
+        }
+
+    def select(self, corpus: Corpus) -> NodeSet:
+        """The nodes at which the formula holds."""
+        if corpus not in _forests:
+            _forests[corpus] = Forest(corpus.labels, corpus.parents, corpus.ends)
+        forest = _forests[corpus]
+        return _finish(_Run(self, corpus.vocabulary, forest).holds(self.plan, forest.everything))
+
+
+def satisfies(tree: Tree, formula: Formula) -> bool:
+    """Whether the formula holds at the root of the tree."""
+    return 0 in Evaluator(formula).select(Corpus.from_trees([tree]))
+
+
+def _finish(task: _Task) -> NodeSet:
+    """Run a task on the heap. Unlike `recurse`, keep no result, since each is as big as a corpus."""
+    stack = [task]
+    result: Any = None
+    while stack:
+        try:
+            stack.append(stack[-1].send(result))
+            result = None
+        except StopIteration as finished:
+            stack.pop()
+            result = finished.value
+            checkpoint()
+    selected: NodeSet = result
+    return selected
+
+
+class _Run:
+    """One evaluation on one forest: a corpus, or else copies of subtrees from an `original`."""
+
+    def __init__(
+        self,
+        evaluator: Evaluator,
+        vocabulary: Vocabulary,
+        forest: Forest,
+        original: "tuple[_Run, Subtrees] | None" = None,
+    ) -> None:
+        self.evaluator = evaluator
+        self.options = evaluator.optimisations
+        self.vocabulary = vocabulary
+        self.forest = forest
+        self.original = original
+        self.known: dict[Formula, NodeSet] = {}
+
+    def holds(self, formula: Formula, nodes: NodeSet) -> _Task:
+        """Those of the nodes at which a planned formula holds."""
+        if not nodes:
+            return nodes
+        if formula in self.evaluator.shared and not isinstance(formula, Atom | Constant):
+            return (yield self.everywhere(formula)) & nodes
+        if not self.options.narrowing:
+            return (yield self.decide(formula, self.forest.everything)) & nodes
+        return (yield self.decide(formula, nodes))
+
+    def everywhere(self, formula: Formula) -> _Task:
+        if formula not in self.known:
+            self.known[formula] = yield self.decide(formula, self.forest.everything)
+        return self.known[formula]
+
+    def decide(self, formula: Formula, nodes: NodeSet) -> _Task:
+        match formula:
+            case Atom():
+                return self.labelled(formula, nodes)
+            case Constant(value):
+                return nodes if value else NodeSet(nodes.size)
+            case Not(operand):
+                return nodes - (yield self.holds(operand, nodes))
+            case And(parts):
+                for part in parts:
+                    nodes = yield self.holds(part, nodes)
+                return nodes
+            case Or(parts):
+                undecided = nodes
+                for part in parts:
+                    undecided = undecided - (yield self.holds(part, undecided))
+                return nodes - undecided
+            case Iff(left, right):
+                first, second = (yield self.holds(left, nodes)), (yield self.holds(right, nodes))
+                return nodes - (first - second) - (second - first)
+            case Diamond(path, body):
+                return (yield self.diamond(path, body, nodes))
+            case Within():
+                return (yield self.within(formula, nodes))
+        raise TypeError(formula)
+
+    def labelled(self, atom: Atom, nodes: NodeSet) -> NodeSet:
+        table = label_table(atom, self.vocabulary)
+        if self.options.label_index and self.original is None:
+            return self.forest.look_up(table.entries) & nodes
+        return self.forest.labelled(table.marks, nodes)
+
+    def diamond(self, path: Path, body: Formula, nodes: NodeSet) -> _Task:
+        ends = self.forest.everything
+        if isinstance(body, Atom):
+            ends = self.labelled(body, ends)
+        # Looking ahead from few nodes is cheaper than coming back from many.
+        cached = isinstance(path, Axis) and isinstance(body, Constant)
+        if self.options.narrowing and not cached and len(nodes) * _SPARSE <= len(ends):
+            ends = ends & (yield self.follow(path, nodes, backward=False))
+        if not isinstance(body, Atom):
+            ends = yield self.holds(body, ends)
+        return (yield self.follow(path, ends, backward=True)) & nodes
+
+    def follow(self, path: Path, nodes: NodeSet, backward: bool) -> _Task:
+        """The nodes from which the path leads to these, if `backward`.
+
+        Otherwise at least the nodes to which it leads from these: tests are passed over, so
+        that each is decided only once.
+        """
+        if not nodes:
+            return nodes
+        match path if self.options.axis_sweeps else None:
+            case Axis() as axis:
+                return self.forest.step(_code(axis, backward), nodes)
+            case Plus(Axis() as axis):
+                return self.forest.closure(_code(axis, backward), nodes)
+            case Star(Axis() as axis):
+                return self.forest.closure(_code(axis, backward), nodes) | nodes
+            case Test(condition):
+                return (yield self.holds(condition, nodes)) if backward else nodes
+            case Seq(steps):
+                for step in reversed(steps) if backward else steps:
+                    nodes = yield self.follow(step, nodes, backward)
+                return nodes
+            case Choice(options):
+                reached = NodeSet(nodes.size)
+                for option in options:
+                    reached = reached | (yield self.follow(option, nodes, backward))
+                return reached
+        automaton = path_automaton(path, backward=backward)
+        edges: list[tuple[int, int | NodeSet | None, int]] = []
+        for source, letter, target in automaton.edges:
+            move: int | NodeSet | None = None
+            if isinstance(letter, Axis):
+                move = _code(letter, backward)
+            elif letter is not None and backward:
+                move = yield self.everywhere(letter.formula)
+            edges.append((source, move, target))
+        return self.forest.reach(automaton.states, edges, automaton.final, nodes)
+
+    def within(self, formula: Within, nodes: NodeSet) -> _Task:
+        if self.original is not None:
+            # A copy has the same subtree as its original, so nesting does not multiply the cost.
+            run, copies = self.original
+            return copies.copies_of((yield run.everywhere(formula))) & nodes
+        found, roots, done = NodeSet(nodes.size), nodes.members(), 0
+        while done < len(roots):
+            copies = Subtrees(self.forest, roots, done, _SUBTREE_BATCH)
+            run = _Run(self.evaluator, self.vocabulary, copies.forest, (self, copies))
+            found = found | copies.originals_of((yield run.holds(formula.body, copies.roots)))
+            done = copies.stop
+        return found
+
+
+def _code(axis: Axis, backward: bool) -> int:
+    return AXIS_CODES[(CONVERSE_AXIS[axis] if backward else axis).name]

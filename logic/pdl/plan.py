@@ -1,0 +1,195 @@
+"""Rewrites a formula into the few forms that the evaluator knows.
+
+A plan has no `Box`, `Implies`, `Converse`, `next` or `prev`. It has a `Within` only where the
+body may climb out of the subtree.
+"""
+
+from math import inf
+from typing import Any, NamedTuple, TypeAlias
+
+from logic.atoms import Atom, Attribute
+from logic.pdl import syntax as pdl
+from logic.pdl.syntax import Axis, Choice, Diamond, Path, Plus, Seq, Star, Test, Within
+from logic.syntax import (
+    FALSE,
+    TRUE,
+    And,
+    Constant,
+    Expression,
+    Formula,
+    Iff,
+    Implies,
+    Not,
+    Or,
+    conjunction,
+    disjunction,
+    negation,
+)
+from treebase.errors import Unsupported
+from treebase.recursion import Steps, each, recurse
+
+# `down; last?` and its converse, which only plans have.
+DOWN_LAST, UP_LAST = Axis("down-last"), Axis("up-last")
+CONVERSE_AXIS = pdl.CONVERSE_AXIS | {DOWN_LAST: UP_LAST, UP_LAST: DOWN_LAST}
+
+_WORD_ORDER: dict[Axis, Path] = {
+    pdl.NEXT: Seq((Star(UP_LAST), pdl.RIGHT, Star(pdl.DOWN_FIRST))),
+    pdl.PREV: Seq((Star(pdl.UP_FIRST), pdl.LEFT, Star(DOWN_LAST))),
+}
+_DOWNWARD = (pdl.DOWN, pdl.DOWN_FIRST, DOWN_LAST)
+_SIDEWAYS = (pdl.LEFT, pdl.RIGHT)
+
+_Directed: TypeAlias = tuple[Expression, bool]
+
+
+def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
+    """An equivalent formula on constituency trees, with the cheapest conjuncts first."""
+    at_root: dict[Expression, Any] = {}
+    extents: dict[Expression, _Extent] = {}
+
+    def rewrite(argument: _Directed) -> Steps[_Directed, Any]:
+        term, backward = argument
+        match term:
+            case Atom() | Constant():
+                return term
+            case Not(operand):
+                return negation((yield operand, False))
+            case And(parts):
+                planned = yield from each((part, False) for part in parts)
+                return conjunction(sorted(planned, key=_cost))
+            case Or(parts):
+                return disjunction((yield from each((part, False) for part in parts)))
+            case Implies(premise, conclusion):
+                return disjunction([negation((yield premise, False)), (yield conclusion, False)])
+            case Iff(left, right):
+                return Iff((yield left, False), (yield right, False))
+            case Diamond(path, body):
+                return _diamond((yield path, False), (yield body, False))
+            case pdl.Box(path, body):
+                return negation(_diamond((yield path, False), negation((yield body, False))))
+            case Within(body):
+                inner = yield body, False
+                if unfold_within:
+                    unfolded = recurse(_at_root, inner, at_root)
+                    if recurse(_extent, unfolded, extents).headroom == 0:
+                        return unfolded
+                return Within(inner)
+            case Axis():
+                axis = CONVERSE_AXIS[term] if backward else term
+                return _WORD_ORDER.get(axis, axis)
+            case Test(condition):
+                return Test((yield condition, False))
+            case pdl.Converse(path):
+                return (yield path, not backward)
+            case Seq(steps):
+                ordered = steps[::-1] if backward else steps
+                return pdl.sequence((yield from each((step, backward) for step in ordered)))
+            case Choice(options):
+                return pdl.choice((yield from each((option, backward) for option in options)))
+            case Star(path) | Plus(path):
+                inner = yield path, backward
+                if isinstance(inner, Star | Plus):
+                    return Star(inner.path) if isinstance(term, Star) else inner
+                return type(term)(inner)
+            case pdl.Head():
+                raise Unsupported('`head` needs head rules, which are not supported; "head" is a label')
+            case Attribute(name):
+                raise Unsupported(
+                    f"bracketed trees have no attribute '{name}'; a label with = needs quotes"
+                )
+        raise Unsupported(f"{type(term).__name__} is not a formula of PDL")
+
+    planned: Formula = recurse(rewrite, (formula, False))
+    return planned
+
+
+def _cost(formula: Formula) -> int:
+    """A rank among conjuncts: labels rule out the most for the least."""
+    match formula:
+        case Atom():
+            return 0
+        case Or(parts) if all(isinstance(part, Atom) for part in parts):
+            return 1
+        case Not(Atom() | Diamond(Axis(), Constant())) | Diamond(Axis(), Constant()):
+            return 2
+        case Within() | Not(Within()):
+            return 4
+    return 3
+
+
+def _diamond(path: Path | None, body: Formula) -> Formula:
+    return FALSE if path is None or body is FALSE else Diamond(path, body)
+
+
+def _union(paths: list[Path | None]) -> Path | None:
+    present = [path for path in paths if path is not None]
+    return pdl.choice(present) if present else None
+
+
+def _at_root(term: Expression) -> Steps[Expression, Any]:
+    """What a plan means at a root, where the only way is down.
+
+    A formula gives a formula. A path gives the condition for staying put, and the path (or
+    None) of the walks that begin by going down.
+    """
+    match term:
+        case Not(operand):
+            return negation((yield operand))
+        case And(parts):
+            return conjunction((yield from each(parts)))
+        case Or(parts):
+            return disjunction((yield from each(parts)))
+        case Iff(left, right):
+            return Iff((yield left), (yield right))
+        case Diamond(path, body):
+            stay, go = yield path
+            here = FALSE if stay is FALSE else conjunction([stay, (yield body)])
+            return disjunction([here, _diamond(go, body)])
+        case Axis():
+            return FALSE, term if term in _DOWNWARD else None
+        case Test(condition):
+            return (yield condition), None
+        case Choice(options):
+            splits = yield from each(options)
+            return disjunction(stay for stay, _ in splits), _union([go for _, go in splits])
+        case Seq(steps):
+            stay, go = TRUE, None
+            for position, step in enumerate(steps):
+                stay_here, go_here = yield step
+                if go_here is not None:
+                    go = _union([go, pdl.sequence([Test(stay), go_here, *steps[position + 1 :]])])
+                stay = conjunction([stay, stay_here])
+                if stay is FALSE:
+                    break
+            return stay, go
+        case Star(path) | Plus(path):
+            stay, go = yield path
+            onward = None if go is None else pdl.sequence([go, Star(path)])
+            return TRUE if isinstance(term, Star) else stay, onward
+    return term
+
+
+class _Extent(NamedTuple):
+    headroom: float
+    """How deep in a subtree the start must be, so that nothing outside it is looked at."""
+    descent: float = 0
+    """The least that a path ends below its start."""
+
+
+def _extent(term: Expression) -> Steps[Expression, _Extent]:
+    match term:
+        case Atom() | Constant() | Within():
+            return _Extent(0)
+        case Axis():
+            return _Extent(0, 1) if term in _DOWNWARD else _Extent(1, 0 if term in _SIDEWAYS else -1)
+    parts = yield from each(part for part in term.operands() if isinstance(part, Expression))
+    if isinstance(term, Seq | Diamond):
+        headroom = descent = 0.0
+        for part in parts:
+            headroom = max(headroom, part.headroom - descent)
+            descent += part.descent
+        return _Extent(headroom, descent if isinstance(term, Seq) else 0)
+    headroom, descent = max(p.headroom for p in parts), min(p.descent for p in parts)
+    if isinstance(term, Star | Plus) and descent < 0:
+        return _Extent(inf)
+    return _Extent(headroom, 0 if isinstance(term, Star) else descent)

@@ -1,0 +1,317 @@
+"""Scans bracketed trees, in clean UTF-8, into columns.
+
+A *group* is a tree that starts a line, with the trees that follow it on that line or on lines
+indented further. An extra `)` breaks one tree into such a group, so a group is kept or dropped
+as a whole.
+"""
+
+cimport cython
+from cpython.array cimport array, clone
+from libc.string cimport memchr, memcpy, strchr, strncmp, strstr
+from libcpp.string cimport string
+from libcpp.vector cimport vector
+
+from treebanks._vocabulary cimport Vocabulary
+
+from treebase.budget import checkpoint
+
+cdef enum:
+    # The kinds of byte. Those of a token come first.
+    LETTER, BACKSLASH, SPACE, NEWLINE, OPEN, CLOSE, END
+
+cdef enum:
+    # What reading a tree gives in place of the offset of its end.
+    NEEDS_MORE = -1
+    UNCLOSED = -2
+
+cdef enum:
+    LARGEST_GROUP = 64
+
+cdef unsigned char KINDS[256]
+for byte, kind in {
+    **dict.fromkeys(b" \t\r\f\v", SPACE), 10: NEWLINE, 40: OPEN, 41: CLOSE, 92: BACKSLASH, 0: END
+}.items():
+    KINDS[byte] = kind
+
+
+cdef inline int kind_of(char byte) noexcept:
+    return KINDS[<unsigned char>byte]
+
+
+cdef array as_array(vector[int]& column):
+    cdef array result = clone(array("i"), column.size(), False)
+    if not column.empty():
+        memcpy(result.data.as_ints, column.data(), column.size() * sizeof(int))
+    column.clear()
+    return result
+
+
+@cython.final
+cdef class Scanner:
+    """Collects the trees of one file after another, until `take` hands them over."""
+
+    cdef Vocabulary vocabulary
+    cdef vector[int] labels, parents, ends, roots, files, numbers
+    cdef int file, number
+    cdef bint trust_layout, saw_escape, final
+    cdef const char* text
+    cdef Py_ssize_t size, indent
+    cdef string unescaped
+
+    def __cinit__(self, Vocabulary vocabulary not None):
+        self.vocabulary = vocabulary
+
+    def __len__(self):
+        return self.labels.size()
+
+    @property
+    def trees_in_file(self):
+        return self.number
+
+    def begin_file(self, int file):
+        self.file, self.number, self.trust_layout = file, 0, False
+
+    def take(self):
+        """Labels, parents and ends by node; roots, files and numbers by tree."""
+        checkpoint(12 * self.labels.size())
+        return (
+            as_array(self.labels), as_array(self.parents), as_array(self.ends),
+            as_array(self.roots), as_array(self.files), as_array(self.numbers),
+        )
+
+    def scan(self, bytes data not None, Py_ssize_t at, bint final):
+        """Read on from `at` until something happens: (what, its offset, where to go on).
+
+        That is "end" of the data (unless it is `final`, the last group is left for the next
+        call), a "title" line, or a fault: "unclosed", "extra", "text" or "comment".
+        """
+        if not 0 <= at <= len(data):
+            raise IndexError(at)
+        if self.labels.size() + len(data) >= 1U << 31:
+            raise MemoryError
+        self.text, self.size, self.final, self.indent = data, len(data), final, 0
+        cdef const char* text = self.text
+        cdef const char* found
+        cdef Py_ssize_t group = at, line = at, after
+        cdef size_t kept = self.roots.size()  # The trees before the group.
+        cdef bint starts_line = True, opens_group
+        cdef int kind
+        while True:
+            kind = kind_of(text[at])
+            if kind == SPACE or kind == NEWLINE:
+                at += 1
+                if kind == NEWLINE:
+                    line, starts_line = at, True
+                continue
+            if kind == END:
+                if final:
+                    return "end", at, self.size
+                break
+            opens_group = self.roots.size() == kept or (starts_line and at - line <= self.indent)
+            if kind == OPEN:
+                if opens_group:
+                    group, kept = line if starts_line else at, self.roots.size()
+                    self.indent = at - line if starts_line else 0
+                elif self.roots.size() - kept >= LARGEST_GROUP:
+                    group, kept = at, self.roots.size()
+                after = self.read_tree(at)
+                if after == NEEDS_MORE:
+                    break
+                if after == UNCLOSED:
+                    after = self.next_group(at)
+                    if after == NEEDS_MORE:
+                        break
+                    self.trust_layout = True  # Or each later fault would cost the whole file.
+                    self.number += 1
+                    return "unclosed", at, after
+                at, starts_line = after, False
+                continue
+            if strncmp(text + at, "/*", 2) == 0:
+                found = strstr(text + at + 2, "*/")
+                if found == NULL:
+                    if not final:
+                        break
+                    return "comment", at, self.next_line(at)
+                at = found + 2 - text
+                continue
+            after = self.end_of_tag(at)
+            if after > at:
+                at = after
+                continue
+            after = self.next_line(at)
+            if after == NEEDS_MORE:
+                break
+            if is_remark(text + at):
+                at, line, starts_line = after, after, True
+                continue
+            if starts_line and is_prose(text + at, after - at):
+                return "title", at, after
+            if kind != CLOSE and opens_group:
+                group, kept, self.indent = line, self.roots.size(), at - line
+            after = self.next_group(at)
+            if after == NEEDS_MORE:
+                break
+            self.drop_from(kept)
+            self.number += 1
+            return "extra" if kind == CLOSE else "text", at, after
+        self.drop_from(kept)
+        return "end", group, group
+
+    cdef drop_from(self, size_t tree):
+        if tree < self.roots.size():
+            self.number -= self.roots.size() - tree
+            self.truncate(self.roots[tree])
+            self.roots.resize(tree)
+            self.files.resize(tree)
+            self.numbers.resize(tree)
+
+    cdef truncate(self, size_t nodes):
+        self.labels.resize(nodes)
+        self.parents.resize(nodes)
+        self.ends.resize(nodes)
+
+    cdef Py_ssize_t end_of_tag(self, Py_ssize_t at) noexcept:
+        """The offset after the SGML tag that starts here, or else `at`."""
+        cdef Py_ssize_t i = at
+        if self.text[at] != c"<":
+            return at
+        while self.text[i] != c">":
+            if kind_of(self.text[i]) in (NEWLINE, END):
+                return at
+            i += 1
+        return i + 1
+
+    cdef Py_ssize_t next_line(self, Py_ssize_t at) noexcept:
+        cdef const char* found = <const char*>memchr(self.text + at, 10, self.size - at)
+        if found != NULL:
+            return found + 1 - self.text
+        return self.size if self.final else NEEDS_MORE
+
+    cdef Py_ssize_t next_group(self, Py_ssize_t at) noexcept:
+        """The start of the next line that cannot belong to the current group."""
+        cdef Py_ssize_t line
+        while True:
+            line = at = self.next_line(at)
+            if line == NEEDS_MORE or (line == self.size and self.final):
+                return line
+            while kind_of(self.text[at]) == SPACE:
+                at += 1
+            if at - line <= self.indent and kind_of(self.text[at]) in (LETTER, OPEN):
+                return line
+
+    cdef Py_ssize_t read_tree(self, Py_ssize_t at) except -3:
+        """Take the first reading that closes the tree.
+
+        A reading that respects the layout comes first. In each, `\\)` is first an escape, and
+        then a backslash that ends a word, as in `(SYM \\)`.
+        """
+        cdef size_t root = self.labels.size()
+        cdef Py_ssize_t after
+        cdef int reading
+        for reading in range(2 if self.trust_layout else 4):
+            if reading & 1 and not self.saw_escape:
+                continue
+            self.saw_escape = False
+            after = self.read_nodes(at, reading < 2, not reading & 1)
+            if after >= 0:
+                self.number += 1
+                self.roots.push_back(root)
+                self.files.push_back(self.file)
+                self.numbers.push_back(self.number)
+                return after
+            self.truncate(root)
+            if after == NEEDS_MORE:
+                return NEEDS_MORE
+        return UNCLOSED
+
+    cdef Py_ssize_t read_nodes(self, Py_ssize_t at, bint by_layout, bint escapes) except -3:
+        cdef const char* text = self.text
+        cdef int root = self.labels.size(), current = -1, kind, label
+        cdef Py_ssize_t start, bracket
+        cdef bint outdented = False
+        while True:
+            kind = kind_of(text[at])
+            if kind == SPACE:
+                at += 1
+            elif kind == CLOSE:
+                at += 1
+                self.ends[current] = self.labels.size()
+                if current == root:
+                    return at
+                current = self.parents[current]
+            elif kind == NEWLINE:
+                at += 1
+                start = at
+                while kind_of(text[at]) == SPACE:
+                    at += 1
+                outdented = at - start <= self.indent and text[at] == c"("
+                if outdented and by_layout:
+                    return UNCLOSED
+            elif kind == END:
+                return UNCLOSED if self.final else NEEDS_MORE
+            else:
+                bracket = at
+                if kind == OPEN:
+                    at += 1
+                    while kind_of(text[at]) in (SPACE, NEWLINE):
+                        at += 1
+                start = at
+                label = self.read_token(&at, escapes)
+                if label == NEEDS_MORE:
+                    return NEEDS_MORE
+                if kind == OPEN and start > bracket + 1 and (at == start or text[at] == c")"):
+                    # No label: the token of `( word)` is the word.
+                    label, at = self.vocabulary.intern(text, 0), bracket + 1
+                if outdented and label == self.labels[root] and self.is_top(label):
+                    return UNCLOSED
+                outdented = False
+                self.labels.push_back(label)
+                self.parents.push_back(current)
+                self.ends.push_back(self.labels.size())
+                if kind == OPEN:
+                    current = self.labels.size() - 1
+
+    cdef bint is_top(self, int label) except -1:
+        return self.vocabulary.label(label) in ("", "ROOT", "TOP", "VROOT", "S1")
+
+    cdef inline int read_token(self, Py_ssize_t* position, bint escapes) except -3:
+        cdef const char* text = self.text
+        cdef Py_ssize_t start = position[0], at = start
+        while kind_of(text[at]) == LETTER:
+            at += 1
+        if text[at] != c"\\":
+            position[0] = at
+            if at == self.size and not self.final:
+                return NEEDS_MORE
+            return self.vocabulary.intern(text + start, at - start)
+        self.unescaped.assign(text + start, at - start)
+        while kind_of(text[at]) <= BACKSLASH:
+            if text[at] == c"\\" and (text[at + 1] == c"(" or escapes and text[at + 1] == c")"):
+                self.saw_escape = True
+                at += 1
+            self.unescaped.push_back(text[at])
+            at += 1
+        position[0] = at
+        if at == self.size and not self.final:
+            return NEEDS_MORE
+        return self.vocabulary.intern(self.unescaped.data(), self.unescaped.size())
+
+
+cdef bint is_remark(const char* text) noexcept:
+    """Whether a comment or a banner starts here, and runs to the end of the line."""
+    return (
+        strchr("#%;\x1a", text[0]) != NULL
+        or strncmp(text, "//", 2) == 0
+        or strncmp(text, "*x*", 3) == 0
+    )
+
+
+cdef bint is_prose(const char* text, Py_ssize_t size) noexcept:
+    """Whether the line's brackets are closed and unnested, so that it holds no piece of a tree."""
+    cdef int depth = 0
+    cdef Py_ssize_t i
+    for i in range(size):
+        depth += (text[i] == c"(") - (text[i] == c")")
+        if not 0 <= depth <= 1:
+            return False
+    return depth == 0

@@ -1,0 +1,162 @@
+"""The interned labels of a corpus, kept as UTF-8 and decoded only when asked for."""
+
+cimport cython
+from libc.stdint cimport uint32_t, uint64_t
+from libc.string cimport memcmp, memcpy
+
+from treebase.budget import checkpoint
+
+
+cdef inline uint32_t hash_of(const char* token, size_t size) noexcept:
+    cdef uint64_t state = size, word
+    cdef uint32_t head, tail
+    while size > 8:
+        memcpy(&word, token, 8)
+        state = (state ^ word) * 0x9E3779B97F4A7C15ULL
+        state ^= state >> 32
+        token += 8
+        size -= 8
+    if size >= 4:
+        memcpy(&head, token, 4)
+        memcpy(&tail, token + size - 4, 4)
+        word = <uint64_t>head << 32 | tail
+    elif size:
+        word = (
+            <uint64_t><unsigned char>token[0] << 24
+            | <uint64_t><unsigned char>token[size >> 1] << 16
+            | <uint64_t><unsigned char>token[size - 1] << 8
+        )
+    else:
+        word = 0
+    state = (state ^ word) * 0x9E3779B97F4A7C15ULL
+    return ((state ^ state >> 32) * 0x9E3779B97F4A7C15ULL) >> 32
+
+
+@cython.final
+cdef class Vocabulary:
+    """Labels, numbered in order of first sight. It only grows, so chunks can share it.
+
+    An entry in `label_sets` stands for those labels, whatever its own text is.
+    """
+
+    def __cinit__(self):
+        # Each label stands between two line ends, so that one search covers all of them.
+        self.text.push_back(10)
+        self.starts.push_back(1)
+        self.slots.assign(64, Slot(0, -1))
+        self.label_sets = {}
+
+    cdef size_t probe(self, const char* token, size_t size, uint32_t code) noexcept:
+        cdef size_t mask = self.slots.size() - 1, at = code & mask
+        cdef int entry
+        while True:
+            entry = self.slots[at].entry
+            if entry < 0 or (
+                self.slots[at].code == code
+                and self.starts[entry + 1] - self.starts[entry] == size + 1
+                and memcmp(self.text.data() + self.starts[entry], token, size) == 0
+            ):
+                return at
+            at = (at + 1) & mask
+
+    cdef int intern(self, const char* token, size_t size) except -1:
+        cdef uint32_t code = hash_of(token, size)
+        cdef size_t at = self.probe(token, size, code)
+        cdef int entry = self.slots[at].entry
+        if entry < 0:
+            entry = self.starts.size() - 1
+            self.slots[at] = Slot(code, entry)
+            self.text.append(token, size)
+            self.text.push_back(10)
+            self.starts.push_back(self.text.size())
+            if 2 * self.starts.size() > self.slots.size():
+                self.grow()
+        return entry
+
+    cdef int grow(self) except -1:
+        cdef vector[Slot] larger
+        cdef size_t mask = 2 * self.slots.size() - 1, at
+        cdef Slot slot
+        checkpoint(mask * sizeof(Slot))
+        larger.assign(mask + 1, Slot(0, -1))
+        for slot in self.slots:
+            if slot.entry >= 0:
+                at = slot.code & mask
+                while larger[at].entry >= 0:
+                    at = (at + 1) & mask
+                larger[at] = slot
+        self.slots.swap(larger)
+        return 0
+
+    cdef str label(self, int entry):
+        if not 0 <= entry < <int>self.starts.size() - 1:
+            raise IndexError(entry)
+        cdef const char* text = self.text.data()
+        return text[self.starts[entry] : self.starts[entry + 1] - 1].decode("utf-8", "surrogatepass")
+
+    def __len__(self):
+        return self.starts.size() - 1
+
+    def __getitem__(self, int entry):
+        return self.label(entry)
+
+    def add(self, tuple labels):
+        """The entry for a node with these labels."""
+        plain = len(labels) == 1 and "\n" not in labels[0] and "\0" not in labels[0]
+        cdef bytes token = (labels[0] if plain else f"\0{labels!r}").encode("utf-8", "surrogatepass")
+        entry = self.intern(token, len(token))
+        if not plain:
+            self.label_sets[entry] = labels
+        return entry
+
+    def find(self, str label):
+        """The label's entry, or -1."""
+        cdef bytes token = label.encode("utf-8", "surrogatepass")
+        return self.slots[self.probe(token, len(token), hash_of(token, len(token)))].entry
+
+    def labels_from(self, int first):
+        """The text of each entry from this one on."""
+        if not 0 <= first < len(self):
+            return []
+        cdef const char* text = self.text.data()
+        joined = text[self.starts[first] : self.text.size() - 1].decode("utf-8", "surrogatepass")
+        return joined.split("\n")
+
+    def containing(self, str part, int first, bint at_start):
+        """The entries, from `first` on, whose text has this part."""
+        cdef string needle = part.encode("utf-8", "surrogatepass")
+        cdef int entry, entries = len(self)
+        cdef size_t at, size = needle.size()
+        cdef const char* text = self.text.data()
+        found = []
+        entry = max(first, 0)
+        if at_start or size == 0:
+            for entry in range(entry, entries):
+                at = self.starts[entry]
+                if self.starts[entry + 1] - at > size and (
+                    size == 0 or text[at] == needle[0] and memcmp(text + at, needle.data(), size) == 0
+                ):
+                    found.append(entry)
+            return found
+        while entry < entries:
+            at = self.text.find(needle, self.starts[entry])
+            if at >= self.text.size():
+                break
+            while self.starts[entry + 1] <= at:
+                entry += 1
+            found.append(entry)
+            entry += 1
+        return found
+
+    def leaves(self, const int[::1] labels, const int[::1] ends, int root, int omitted):
+        """A tree's words, less the leaf `omitted`, and how many precede each node and the end."""
+        if not 0 <= root < min(labels.shape[0], ends.shape[0]):
+            raise IndexError(root)
+        cdef list words = [], offsets = []
+        cdef int node
+        for node in range(root, ends[root]):
+            offsets.append(len(words))
+            if ends[node] == node + 1 and node != omitted:
+                words.append(self.label(labels[node]))
+        offsets.append(len(words))
+        return words, offsets
