@@ -34,7 +34,9 @@ def label_table(atom: Atom, vocabulary: Vocabulary) -> LabelTable:
         if known < len(vocabulary):
             sets = vocabulary.label_sets
             found = [entry for entry in _matching(atom, vocabulary, known) if entry not in sets]
-            found += [e for e, labels in sets.items() if e >= known and any(map(atom.matches, labels))]
+            found += [
+                e for e, labels in sets.items() if e >= known and any(map(atom.matches, labels))
+            ]
             table.entries.extend(found)
             table.marks.extend(bytes(len(vocabulary) - known))
             for entry in found:

@@ -53,7 +53,7 @@ cdef class Scanner:
     cdef Vocabulary vocabulary
     cdef vector[int] labels, parents, ends, roots, files, numbers
     cdef int file, number
-    cdef bint trust_layout, saw_escape, final
+    cdef bint trust_layout, saw_backslash_word, saw_escape, final
     cdef const char* text
     cdef Py_ssize_t size, indent
     cdef string unescaped
@@ -69,7 +69,8 @@ cdef class Scanner:
         return self.number
 
     def begin_file(self, int file):
-        self.file, self.number, self.trust_layout = file, 0, False
+        self.file, self.number = file, 0
+        self.trust_layout = self.saw_backslash_word = False
 
     def take(self):
         """Labels, parents and ends by node; roots, files and numbers by tree."""
@@ -202,18 +203,21 @@ cdef class Scanner:
     cdef Py_ssize_t read_tree(self, Py_ssize_t at) except -3:
         """Take the first reading that closes the tree.
 
-        A reading that respects the layout comes first. In each, `\\)` is first an escape, and
-        then a backslash that ends a word, as in `(SYM \\)`.
+        `\\)` is first an escape, and then a backslash that ends a word, as in `(SYM \\)`.
+        Readings 0 and 1 give up at a line that is indented like a new tree. Readings 2 and 3
+        go on, perhaps to the end of the file, so they lose their place once that has happened.
         """
         cdef size_t root = self.labels.size()
         cdef Py_ssize_t after
         cdef int reading
-        for reading in range(2 if self.trust_layout else 4):
+        cdef int first = 0 if self.trust_layout or self.saw_backslash_word else 2
+        for reading in range(first, 2 if self.trust_layout else 4):
             if reading & 1 and not self.saw_escape:
                 continue
             self.saw_escape = False
             after = self.read_nodes(at, reading < 2, not reading & 1)
             if after >= 0:
+                self.saw_backslash_word |= reading & 1
                 self.number += 1
                 self.roots.push_back(root)
                 self.files.push_back(self.file)

@@ -120,7 +120,9 @@ def _clean_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) ->
             except UnicodeDecodeError as error:
                 if not warned:
                     place = Place(source, line + count_lines(block, 0, error.start))
-                    warn("not UTF-8; read as Latin-1/Windows-1252 (--encoding overrides this)", place)
+                    warn(
+                        "not UTF-8; read as Latin-1/Windows-1252 (--encoding overrides this)", place
+                    )
                     warned = True
                 text = "\n".join(map(_decode_line, block.split(b"\n")))
             # Joined files have marks in the middle too.
@@ -160,7 +162,7 @@ def _cut_at_white_space(blocks: Iterable[bytes]) -> Iterator[bytes]:
     held: list[bytes | memoryview] = []
     for block in blocks:
         cut = block.rfind(b"\n") + 1 or block.rfind(b" ") + 1
-        if b"\0" in block[:BLOCK_SIZE]:  # Binary data may have no white space to wait for.
+        if b"\0" in block:  # Binary data may have no white space to wait for.
             cut = len(block)
         if cut:
             yield b"".join([*held, memoryview(block)[:cut]])

@@ -18,10 +18,19 @@ def _by_tree(matches: Matches) -> Iterator[tuple[int, list[str], list[tuple[int,
         root, ends = corpus.roots[index], corpus.ends
         words, offsets = corpus.sentence(index)
         stop = bisect_left(positions, ends[root], done)
-        yield index, words, [
-            (node - root + 1, corpus.label(node), offsets[node - root], offsets[ends[node] - root])
-            for node in positions[done:stop]
-        ]
+        yield (
+            index,
+            words,
+            [
+                (
+                    node - root + 1,
+                    corpus.label(node),
+                    offsets[node - root],
+                    offsets[ends[node] - root],
+                )
+                for node in positions[done:stop]
+            ],
+        )
         done = stop
 
 

@@ -162,7 +162,9 @@ def _near_spellings(text: str, vocabulary: Vocabulary) -> list[Formula]:
                 spellings.setdefault(folded, []).append(Label(label))
     if wanted in spellings:
         return spellings[wanted][:3]
-    near = [atom for key in get_close_matches(wanted, spellings, 3, 0.65) for atom in spellings[key]]
+    near = [
+        atom for key in get_close_matches(wanted, spellings, 3, 0.65) for atom in spellings[key]
+    ]
     if label_table(Category(text), vocabulary).entries:
         near.insert(0, Category(text))
     return near[:3]

@@ -75,7 +75,7 @@ def satisfies(tree: Tree, formula: Formula) -> bool:
 
 
 def _finish(task: _Task) -> NodeSet:
-    """Run a task on the heap. Unlike `recurse`, keep no result, since each is as big as a corpus."""
+    """Run a task on the heap. Unlike `recurse`, keep no results: each has a bit for every node."""
     stack = [task]
     result: Any = None
     while stack:

@@ -55,7 +55,7 @@ def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
             case Not(operand):
                 return negation((yield operand, False))
             case And(parts):
-                planned = yield from each((part, False) for part in parts)
+                planned: list[Formula] = yield from each((part, False) for part in parts)
                 return conjunction(sorted(planned, key=_cost))
             case Or(parts):
                 return disjunction((yield from each((part, False) for part in parts)))
@@ -92,15 +92,18 @@ def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
                     return Star(inner.path) if isinstance(term, Star) else inner
                 return type(term)(inner)
             case pdl.Head():
-                raise Unsupported('`head` needs head rules, which are not supported; "head" is a label')
+                raise Unsupported(
+                    '`head` needs head rules, which are not supported; "head" is a label'
+                )
             case Attribute(name):
                 raise Unsupported(
                     f"bracketed trees have no attribute '{name}'; a label with = needs quotes"
                 )
         raise Unsupported(f"{type(term).__name__} is not a formula of PDL")
 
-    planned: Formula = recurse(rewrite, (formula, False))
-    return planned
+    whole: _Directed = (formula, False)
+    result: Formula = recurse(rewrite, whole)
+    return result
 
 
 def _cost(formula: Formula) -> int:
@@ -150,7 +153,7 @@ def _at_root(term: Expression) -> Steps[Expression, Any]:
         case Test(condition):
             return (yield condition), None
         case Choice(options):
-            splits = yield from each(options)
+            splits: list[tuple[Formula, Path | None]] = yield from each(options)
             return disjunction(stay for stay, _ in splits), _union([go for _, go in splits])
         case Seq(steps):
             stay, go = TRUE, None
@@ -181,8 +184,11 @@ def _extent(term: Expression) -> Steps[Expression, _Extent]:
         case Atom() | Constant() | Within():
             return _Extent(0)
         case Axis():
-            return _Extent(0, 1) if term in _DOWNWARD else _Extent(1, 0 if term in _SIDEWAYS else -1)
-    parts = yield from each(part for part in term.operands() if isinstance(part, Expression))
+            return (
+                _Extent(0, 1) if term in _DOWNWARD else _Extent(1, 0 if term in _SIDEWAYS else -1)
+            )
+    operands = [part for part in term.operands() if isinstance(part, Expression)]
+    parts: list[_Extent] = yield from each(operands)
     if isinstance(term, Seq | Diamond):
         headroom = descent = 0.0
         for part in parts:

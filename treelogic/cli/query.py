@@ -21,7 +21,10 @@ from treelogic.search import query_chunks
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "paths", metavar="PATH", nargs="+", help="a treebank file, a folder, or - for standard input"
+        "paths",
+        metavar="PATH",
+        nargs="+",
+        help="a treebank file, a folder, or - for standard input",
     )
     add_formula_options(parser)
     parser.add_argument("--count", action="store_true", help="print the number of matching nodes")
@@ -50,4 +53,6 @@ def run(arguments: argparse.Namespace) -> bool:
 
 
 def _wants_colour() -> bool:
-    return sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    return (
+        sys.stdout.isatty() and not os.environ.get("NO_COLOR") and os.environ.get("TERM") != "dumb"
+    )

@@ -1,0 +1,120 @@
+import os
+import pty
+import random
+import signal
+import subprocess
+import sys
+
+import pytest
+
+import treelogic
+from tests.shared import EXAMPLES, gold, shared
+
+SAMPLE = EXAMPLES / "sample.ptb"
+PSD = "( (IP-MAT (NP-SBJ (PRO we)) (VBD rowed)) (ID DEMO,1.1))"
+COMMAND = [sys.executable, "-m", "treelogic", "query", "--pdl"]
+
+
+@pytest.mark.parametrize("name", ["gum", "icepahc"])
+def test_gold_counts(name, cli):
+    folder, rows = shared(f"data/{name}"), gold("queries", corpus=name, language="pdl")
+    corpus = treelogic.load(folder)
+    for row in rows:
+        assert len(treelogic.query(row["query"], corpus)) == row["count"], row
+    assert cli("query", "--pdl", rows[0]["query"], "--count", folder).out == f"{rows[0]['count']}\n"
+
+
+def test_matches_are_marked_in_their_sentence(cli):
+    outcome = cli("query", "--pdl", "@NP | VBD", "-", stdin=PSD)
+    assert outcome.status == 0
+    assert outcome.out == "<stdin>:1:3: [[NP-SBJ we]] rowed\n<stdin>:1:6: we [[VBD rowed]]\n"
+
+
+def test_json(cli):
+    (row,) = cli("query", "--pdl", "root", "--json", "-", stdin=PSD).rows
+    assert row == {
+        "file": "<stdin>",
+        "tree": 1,
+        "node": 1,
+        "label": "",
+        "text": "we rowed",
+        "span": [0, 2],
+        "bindings": {},
+        "id": "DEMO,1.1",
+    }
+
+
+def test_the_library_and_the_command_agree(cli):
+    matches = treelogic.query(treelogic.parse_pdl("true"), treelogic.load(SAMPLE))
+    rows = cli("query", "--pdl", "true", "--json", SAMPLE).rows
+    assert [
+        (m.file, m.tree_number, m.node, m.label, " ".join(m.words), list(m.span)) for m in matches
+    ] == [
+        tuple(row[key] for key in ("file", "tree", "node", "label", "text", "span")) for row in rows
+    ]
+    for match in matches[::7]:
+        assert list(match.tree.nodes())[match.node - 1] == match.subtree
+        assert (match.subtree.words(), match.tree.words()) == (match.words, match.sentence)
+
+
+def test_words_stay_text(cli):
+    word = '\x1b[2J"\\n'
+    assert "\x1b" not in cli("query", "--pdl", "true", "-", stdin=f"(a {word})").out
+    assert cli("query", "--pdl", "a", "--json", "-", stdin=f"(a {word})").rows[0]["text"] == word
+
+
+@pytest.mark.parametrize(
+    ("label", "near"), [("np-sbj", "NP-SBJ"), ("WHNP", "@WHNP"), ("VBX", "VB")]
+)
+def test_an_absent_label_gets_near_spellings(cli, label, near):
+    outcome = cli("query", "--pdl", label, "--count", SAMPLE)
+    assert (outcome.status, outcome.out) == (1, "0\n")
+    assert f"did you mean {near}" in outcome.err
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (None, "t.mrg: cannot be read"),
+        (b"", "t.mrg: this file holds no bracketed trees"),
+        (b"just words\n", "t.mrg: this file holds no bracketed trees"),
+        (random.Random(0).randbytes(4000), "t.mrg: this is a binary file"),
+        (b"(a b)\n" * 200_000 + b"(a (b c)\n", "t.mrg:200001:1: "),
+    ],
+    ids=["missing", "empty", "prose", "binary", "late fault"],
+)
+def test_bad_input_gets_one_message(cli, tmp_path, data, message):
+    if data is not None:
+        (tmp_path / "t.mrg").write_bytes(data)
+    outcome = cli("query", "--pdl", "a", "--count", tmp_path / "t.mrg")
+    assert (outcome.status, outcome.out, outcome.err.count("treelogic:")) == (2, "", 1)
+    assert message in outcome.err
+
+
+@pytest.mark.parametrize(("interrupt", "status"), [(False, 141), (True, 130)])
+def test_a_closed_pipe_and_ctrl_c_end_quietly(tmp_path, interrupt, status):
+    (tmp_path / "t.mrg").write_text("(a b)\n" * 100_000)
+    with subprocess.Popen(
+        [*COMMAND, "a", tmp_path],
+        stdout=subprocess.PIPE,
+        stderr=subprocess.PIPE,
+        # A job in the background inherits an ignored Ctrl-C.
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        assert process.stdout.readline().endswith(b"[[a b]]\n")
+        if interrupt:
+            process.send_signal(signal.SIGINT)
+            process.stdout.read()
+        process.stdout.close()
+        assert (process.stderr.read(), process.wait()) == (b"", status)
+
+
+@pytest.mark.parametrize("no_color", ["", "1"])
+def test_colour_on_a_terminal(no_color):
+    screen, terminal = pty.openpty()
+    environment = os.environ | {"NO_COLOR": no_color, "TERM": "xterm"}
+    subprocess.run([*COMMAND, "ferry", SAMPLE], stdout=terminal, env=environment, check=True)
+    shown = os.read(screen, 4096)
+    os.close(screen)
+    os.close(terminal)
+    assert (b"\x1b[" in shown) == (not no_color)
