@@ -27,8 +27,8 @@ __all__ = ["Evaluator", "NodeSet", "Optimisations", "satisfies"]
 # A computation that yields the computations whose results it needs.
 _Task: TypeAlias = Generator[Any, NodeSet, NodeSet]
 
-_SPARSE = 16
-"""A set is sparse if it holds at most one node in this many."""
+_SPARSE = 4
+"""Looking ahead pays from a set this many times smaller than the set of possible ends."""
 _SUBTREE_BATCH = 1 << 18
 
 _forests: WeakKeyDictionary[Corpus, Forest] = WeakKeyDictionary()
