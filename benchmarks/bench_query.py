@@ -69,7 +69,12 @@ def whole_command() -> None:
     files = sorted(ICEPAHC.iterdir())
     text, pattern = COMMAND_QUESTION
     words = [TREELOGIC, "query", "--pdl", text]
-    ours, wc = run_command([*words, "--count", ICEPAHC]), run_command(["wc", "-w", *files])
+    # The two take turns, so that a busy spell on the machine slows both.
+    turns = [
+        (run_command([*words, "--count", ICEPAHC], 1), run_command(["wc", "-w", *files], 1))
+        for _ in range(10)
+    ]
+    ours, wc = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
     assert int(ours.output) == gold("queries", query=text)[0]["count"]
     report(
         "query --count on icepahc", ours.seconds, "wc -w", wc.seconds, f"{ours.megabytes:.0f} MB"

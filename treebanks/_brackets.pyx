@@ -7,6 +7,7 @@ as a whole.
 
 cimport cython
 from cpython.array cimport array, clone
+from libc.stdint cimport uint64_t
 from libc.string cimport memchr, memcpy, strchr, strncmp, strstr
 from libcpp.string cimport string
 from libcpp.vector cimport vector
@@ -14,6 +15,22 @@ from libcpp.vector cimport vector
 from treebanks._vocabulary cimport Vocabulary
 
 from treebase.budget import checkpoint
+
+cdef extern from *:
+    """
+    /* How many of eight bytes come before the first that is a backslash or at most ')'.
+       Zero is always a safe answer, since the caller goes on a byte at a time. */
+    static inline int plain_bytes(uint64_t word) {
+    #if defined(__GNUC__) && __BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__
+        const uint64_t ones = 0x0101010101010101, other = word ^ (ones * 92);
+        uint64_t stops = (((word - ones * 42) & ~word) | ((other - ones) & ~other)) & (ones << 7);
+        return stops ? __builtin_ctzll(stops) >> 3 : 8;
+    #else
+        return 0;
+    #endif
+    }
+    """
+    int plain_bytes(uint64_t word) noexcept
 
 cdef enum:
     # The kinds of byte. Those of a token come first.
@@ -26,6 +43,11 @@ cdef enum:
 
 cdef enum:
     LARGEST_GROUP = 64
+    RECENT_BITS = 12
+
+cdef struct Recent:
+    uint64_t token
+    int entry
 
 cdef unsigned char KINDS[256]
 for byte, kind in {
@@ -57,9 +79,12 @@ cdef class Scanner:
     cdef const char* text
     cdef Py_ssize_t size, indent
     cdef string unescaped
+    # Most tokens are a few short labels, which are found here as one machine word each.
+    cdef vector[Recent] recent
 
     def __cinit__(self, Vocabulary vocabulary not None):
         self.vocabulary = vocabulary
+        self.recent.resize(1 << RECENT_BITS)
 
     def __len__(self):
         return self.labels.size()
@@ -281,6 +306,20 @@ cdef class Scanner:
     cdef inline int read_token(self, Py_ssize_t* position, bint escapes) except -3:
         cdef const char* text = self.text
         cdef Py_ssize_t start = position[0], at = start
+        cdef uint64_t word = 0
+        cdef int plain = 8
+        cdef Recent* recent
+        while plain == 8 and at + 8 <= self.size:
+            memcpy(&word, text + at, 8)
+            plain = plain_bytes(word)
+            at += plain
+        if 0 < at - start < 8 and kind_of(text[at]) > BACKSLASH:
+            word &= (<uint64_t>1 << 8 * plain) - 1
+            recent = &self.recent[word * 0x9E3779B97F4A7C15ULL >> (64 - RECENT_BITS)]
+            if recent.token != word:
+                recent[0] = Recent(word, self.vocabulary.intern(text + start, plain))
+            position[0] = at
+            return recent.entry
         while kind_of(text[at]) == LETTER:
             at += 1
         if text[at] != c"\\":
