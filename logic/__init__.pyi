@@ -1,6 +1,11 @@
+from .compile import automaton_of as automaton_of
+from .decide import Verdict as Verdict
+from .mso.translation import first_order_translation as first_order_translation
+from .mso.translation import is_conditional as is_conditional
+from .mso.translation import standard_translation as standard_translation
+from .parser import parse_mso as parse_mso
 from .parser import parse_pdl as parse_pdl
+from .pdl.automaton import two_way_automaton as two_way_automaton
 from .pdl.closure import fischer_ladner_closure as fischer_ladner_closure
 from .pdl.normal_form import normal_form as normal_form
 from .syntax import Formula as Formula
-from .decide import Verdict as Verdict
-from .pdl.automaton import two_way_automaton as two_way_automaton

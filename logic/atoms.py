@@ -5,6 +5,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from logic.syntax import Formula
+from treebase.errors import Unsupported
 from treebase.tree import basic_category
 
 
@@ -52,6 +53,13 @@ class Attribute(Formula):
 
     name: str
     value: Atom
+
+
+def label_test(formula: Formula) -> Atom:
+    """The formula as a test that an automaton can make on a letter."""
+    if not isinstance(formula, Atom):
+        raise Unsupported(f"'{formula}' can be queried, but not decided or parsed with")
+    return formula
 
 
 def atoms_of(formula: Formula) -> list[Atom]:

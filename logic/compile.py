@@ -1,10 +1,17 @@
 """A formula of any logic as a tree automaton."""
 
-from logic.pdl.automaton import PdlAutomaton
+from logic.mso.syntax import Mso
 from logic.syntax import Formula
 from treeauto.automaton import Deterministic
 
 
 def automaton_of(formula: Formula) -> Deterministic[int]:
-    """The lazy deterministic automaton of the trees whose root satisfies the formula."""
+    """The lazy deterministic automaton of the trees, with one label a node, that satisfy an MSO
+    sentence, or whose root satisfies a PDL formula."""
+    if isinstance(formula, Mso):
+        from logic.mso.automaton import MsoAutomaton
+
+        return MsoAutomaton(formula)
+    from logic.pdl.automaton import PdlAutomaton
+
     return PdlAutomaton(formula)

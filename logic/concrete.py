@@ -88,6 +88,7 @@ _SPELLINGS = {
     "_OR": "'|'",
     "_AND": "'&'",
     "_NOT": "'!'",
+    "_DIFFERS": "'!='",
     "_OPEN_ANGLE": "'<'",
     "_CLOSE_ANGLE": "'>'",
     "_STAR": "'*'",

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from enum import IntEnum, auto
 from typing import TypeAlias
 
-from logic.atoms import Attribute, Category, Label, Regex
+from logic.atoms import Atom, Attribute, Category, Label, Regex
+from logic.mso import syntax as mso
 from logic.pdl import syntax as pdl
 from logic.syntax import FALSE, TRUE, And, Expression, Formula, Iff, Implies, Not, Or
 
@@ -21,7 +22,7 @@ NODE_KEYWORDS: dict[str, Formula] = {
 AXIS_KEYWORDS = {
     axis.name: axis for axis in (pdl.DOWN, pdl.UP, pdl.RIGHT, pdl.LEFT, pdl.NEXT, pdl.PREV)
 }
-_RESERVED = {*NODE_KEYWORDS, *AXIS_KEYWORDS, "within"}
+RESERVED = {*NODE_KEYWORDS, *AXIS_KEYWORDS, "within", "exists", "forall", "in", "tc"}
 _SPELLINGS: dict[Expression, str] = {
     **{expression: word for word, expression in (NODE_KEYWORDS | AXIS_KEYWORDS).items()},
     pdl.DOWN_FIRST: "(down; first?)",
@@ -87,6 +88,10 @@ def _layout(expression: Expression) -> tuple[_Binding, Sequence[_Piece]]:
             return b.OR, _joined(" | ", parts, b.AND)
         case And(parts):
             return b.AND, _joined(" & ", parts, b.PREFIX)
+        case Not(mso.Equal(x, y)):
+            return b.PREFIX, [f"{x} != {y}"]
+        case Not(mso.Member() | mso.Related() | mso.Closure() as operand):
+            return b.PREFIX, ["!(", (operand, b.ANY), ")"]
         case Not(operand):
             return b.PREFIX, ["!", (operand, b.PREFIX)]
         case pdl.Diamond(path, body):
@@ -107,6 +112,34 @@ def _layout(expression: Expression) -> tuple[_Binding, Sequence[_Piece]]:
             return b.TIGHT, [(path, b.TIGHT), "^-1"]
         case pdl.Test(formula):
             return b.TIGHT, [(formula, b.TIGHT), "?"]
+    return _mso_layout(expression)
+
+
+def _mso_layout(expression: Expression) -> tuple[_Binding, Sequence[_Piece]]:
+    b = _Binding
+    match expression:
+        case mso.Mso(body):
+            return b.ANY, [(body, b.ANY)]
+        case mso.At(formula, x) if isinstance(formula, Atom | Attribute) or (
+            formula in _SPELLINGS and formula not in (TRUE, FALSE)
+        ):
+            return b.TIGHT, [(formula, b.ANY), f"({x})"]
+        case mso.At(formula, x):
+            return b.TIGHT, ["{", (formula, b.ANY), f"}}({x})"]
+        case mso.Member(x, nodes):
+            return b.PREFIX, [f"{x} in {nodes}"]
+        case mso.Equal(x, y):
+            return b.PREFIX, [f"{x} = {y}"]
+        case mso.Related(x, path, y):
+            axis = path.path if isinstance(path, pdl.Star | pdl.Plus) else path
+            opening, closing = ("", "") if axis in AXIS_KEYWORDS.values() else ("[", "]")
+            return b.PREFIX, [f"{x} {opening}", (path, b.ANY), f"{closing} {y}"]
+        case mso.Closure(x, u, v, step, y):
+            return b.PREFIX, [f"{x} [tc {u}, {v}. ", (step, b.ANY), f"] {y}"]
+        case mso.Exists() | mso.Forall():
+            variables, scope = mso.quantifier_block(expression)
+            keyword = type(expression).__name__.lower()
+            return b.ANY, [f"{keyword} {', '.join(variables)}. ", (scope, b.ANY)]
     raise TypeError(f"not a formula or path: {type(expression).__name__}")
 
 
@@ -119,6 +152,6 @@ def _joined(separator: str, parts: Iterable[Expression], binding: _Binding) -> l
 
 def quote(label: str) -> str:
     """The label as a formula spells it: bare where that is safe, else in quotes."""
-    if re.fullmatch(r"\w+(?:[-:]\w+)*", label) and label not in _RESERVED:
+    if re.fullmatch(r"\w+(?:[-:]\w+)*", label) and label not in RESERVED:
         return label
     return '"' + label.replace("\\", "\\\\").replace('"', '\\"') + '"'

@@ -1,7 +1,9 @@
 """What the logics share: formulas, and the Boolean connectives."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any, TypeVar
 
+from treebase.recursion import Steps, each, recurse
 from treebase.terms import Term
 
 
@@ -15,6 +17,9 @@ class Expression(Term):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self}>"
+
+
+E = TypeVar("E", bound=Expression)
 
 
 class Formula(Expression):
@@ -53,6 +58,7 @@ class Iff(Formula):
 
 TRUE = Constant(True)
 FALSE = Constant(False)
+CONNECTIVES = (Constant, Not, And, Or, Implies, Iff)
 
 
 def negation(formula: Formula) -> Formula:
@@ -73,6 +79,36 @@ def conjunction(parts: Iterable[Formula]) -> Formula:
 def disjunction(parts: Iterable[Formula]) -> Formula:
     """The flat disjunction, without repeated parts or constants."""
     return _junction(Or, parts, neutral=FALSE, absorbing=TRUE)
+
+
+def rebuild(expression: E, operands: Iterable[Expression]) -> E:
+    """The expression with others in the place of its operands."""
+    supply = iter(operands)
+
+    def replaced(field: object) -> object:
+        if not isinstance(field, tuple):
+            return next(supply) if isinstance(field, Term) else field
+        # The operators with a tuple of parts are associative, and are kept flat.
+        parts = [next(supply) for _ in field]
+        return tuple(
+            inner
+            for part in parts
+            for inner in (part.operands() if type(part) is type(expression) else (part,))
+        )
+
+    return type(expression)(*map(replaced, expression.fields()))
+
+
+def substitute(expression: E, replacements: Mapping[Any, Expression]) -> E:
+    """The expression with each subterm that has a replacement replaced, outermost first."""
+
+    def replaced(term: Any) -> Steps[Any, Any]:
+        if term in replacements:
+            return replacements[term]
+        return rebuild(term, (yield from each(term.operands())))
+
+    result: E = recurse(replaced, expression)
+    return result
 
 
 def _junction(

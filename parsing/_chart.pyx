@@ -10,9 +10,8 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from parsing._hypergraph cimport (
-    EMPTY_LEAF_MARK, NIL_ITEM, Builder, Edge, Hypergraph, PairTable,
-)
+from parsing._hypergraph cimport EMPTY_LEAF_MARK, NIL_ITEM, Builder, Edge, Hypergraph
+from treebase._pairs cimport PairTable
 
 from treebase.budget import checkpoint
 

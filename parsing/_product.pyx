@@ -7,7 +7,8 @@ paired with its *profile*: the class of its letter and the state of its children
 cimport cython
 from libcpp.vector cimport vector
 
-from parsing._hypergraph cimport NIL_ITEM, Builder, Edge, Hypergraph, PairTable
+from parsing._hypergraph cimport NIL_ITEM, Builder, Edge, Hypergraph
+from treebase._pairs cimport PairTable
 
 from treebase.budget import checkpoint
 

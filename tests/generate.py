@@ -4,6 +4,8 @@ from functools import cache
 from itertools import product
 
 from logic.atoms import Label
+from logic.mso import syntax as mso
+from logic.mso.translation import BASIC_PATHS
 from logic.pdl import syntax as pdl
 from logic.syntax import FALSE, TRUE, Iff, Implies, Not, conjunction, disjunction
 from treebase import Tree
@@ -82,4 +84,38 @@ def random_path(rng, depth, labels="abc", within=False):
         lambda: rng.choice([pdl.Plus, pdl.Converse])(path()),
         lambda: pdl.Test(random_pdl(rng, depth - 1, labels, within)),
     ]
+    return rng.choice(makers)()
+
+
+def random_mso(rng, depth, variables=(), labels="abc"):
+    """A formula whose free variables are among those given. Wrap it in `Mso` to use it whole."""
+    nodes = [v for v in variables if not mso.is_set(v)]
+    sets = [v for v in variables if mso.is_set(v)]
+
+    def formula(*bound):
+        return random_mso(rng, depth - 1, (*variables, *bound), labels)
+
+    def quantified(names):
+        variable = rng.choice(names)
+        return rng.choice([mso.Exists, mso.Forall])(variable, formula(variable))
+
+    if not nodes:
+        return quantified("xyz")
+    x, y = rng.sample(nodes, 2) if len(nodes) > 1 else nodes * 2
+    makers = [
+        lambda: mso.At(Label(rng.choice(labels)), x),
+        lambda: mso.At(random_pdl(rng, 1, labels, within=True), x),
+        lambda: mso.Equal(x, y),
+        lambda: mso.Related(x, rng.choice(BASIC_PATHS), y),
+        lambda: mso.Related(x, random_path(rng, rng.randint(0, 2), labels), y),
+        *[lambda: mso.Member(x, rng.choice(sets))] * (3 * bool(sets)),
+    ]
+    if depth > 0:
+        makers = [
+            lambda: Not(formula()),
+            *[lambda: rng.choice([conjunction, disjunction])([formula(), formula()])] * 4,
+            lambda: rng.choice([Implies, Iff])(formula(), formula()),
+            *[lambda: quantified("xyzxyzXY")] * 3,
+            lambda: mso.Closure(x, "u", "v", random_mso(rng, 1, ("u", "v", x), labels), y),
+        ]
     return rng.choice(makers)()

@@ -1,7 +1,9 @@
 """Symbolic alphabets: letters are described by the choices that make them, never listed."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import accumulate, pairwise
 from typing import Protocol
 
 from treebase.tree import Letter
@@ -22,7 +24,8 @@ def passes(test: LabelTest, letter: Letter) -> bool:
 class Alphabet:
     """A letter takes one option from each choice. The option None adds no label.
 
-    Where any option would do, a witness gets the first.
+    A choice is encoded as its option's number in binary; codes past the last option stand for
+    the last. Where any option would do, a witness gets the first.
     """
 
     choices: tuple[tuple[str | None, ...], ...]
@@ -37,24 +40,47 @@ class Alphabet:
         """Each node has any set of the labels."""
         return cls(tuple((None, label) for label in labels))
 
-    def width(self, choice: int) -> int:
-        """How many bits encode the choice. Codes past the last option stand for the last."""
-        return (len(self.choices[choice]) - 1).bit_length()
+    @cached_property
+    def bits(self) -> list[range]:
+        """For each choice, the numbers of the bits that encode it, the highest bit first."""
+        widths = ((len(options) - 1).bit_length() for options in self.choices)
+        return [range(*ends) for ends in pairwise(accumulate(widths, initial=0))]
 
     def passing(self, test: LabelTest) -> dict[int, list[int]]:
         """For each choice that can make the test hold, the codes that do."""
         codes: dict[int, list[int]] = {}
-        for choice, options in enumerate(self.choices):
-            for code, label in enumerate(options):
-                if label is not None and test.matches(label):
-                    end = 1 << self.width(choice) if code == len(options) - 1 else code + 1
-                    codes.setdefault(choice, []).extend(range(code, end))
+        for label in filter(test.matches, self._codes):
+            choice, code = self._codes[label]
+            is_last = code == len(self.choices[choice]) - 1
+            end = 1 << len(self.bits[choice]) if is_last else code + 1
+            codes.setdefault(choice, []).extend(range(code, end))
         return codes
 
-    def letter(self, codes: Sequence[int]) -> Letter:
-        """The letter that one code per choice stands for."""
-        chosen = (
-            options[min(code, len(options) - 1)]
-            for options, code in zip(self.choices, codes, strict=True)
-        )
-        return tuple(sorted({label for label in chosen if label is not None}))
+    def spelling(self, choice: int, code: int) -> dict[int, bool]:
+        """The value that a code gives each bit of its choice."""
+        return {bit: bool(code >> n & 1) for n, bit in enumerate(reversed(self.bits[choice]))}
+
+    def encode(self, letter: Letter) -> set[int]:
+        """The bits that are true for a letter. Labels that are not options are passed over."""
+        spellings = (self.spelling(*self._codes[label]) for label in letter if label in self._codes)
+        return {bit for spelling in spellings for bit, value in spelling.items() if value}
+
+    def decode(self, true_bits: Container[int]) -> Letter:
+        """The letter that these bits spell."""
+        labels = []
+        for options, bits in zip(self.choices, self.bits, strict=True):
+            code = sum(1 << n for n, bit in enumerate(reversed(bits)) if bit in true_bits)
+            labels.append(options[min(code, len(options) - 1)])
+        return tuple(sorted(label for label in labels if label is not None))
+
+    @cached_property
+    def _codes(self) -> dict[str, tuple[int, int]]:
+        return {
+            label: (choice, code)
+            for choice, options in enumerate(self.choices)
+            for code, label in enumerate(options)
+            if label is not None
+        }
+
+    def __hash__(self) -> int:
+        return len(self.choices)  # Alphabets are large, and few meet in one table.

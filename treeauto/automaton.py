@@ -63,6 +63,13 @@ class Deterministic(Automaton[State]):
     def step(self, letter: Letter, children: State, siblings: State) -> State | None:
         """The state of a hedge, or None if no accepted tree contains it."""
 
+    def is_certain(self, state: State) -> bool:
+        """True only if every tree that contains a hedge in this state is accepted.
+
+        Saying so lets the operations on lazy automata merge such states.
+        """
+        return False
+
     def nil_states(self) -> Iterable[State]:
         return (self.nil,)
 

@@ -9,7 +9,7 @@ and is sent its result:
     recurse(height, tree)
 """
 
-from collections.abc import Callable, Generator, Hashable, Iterable
+from collections.abc import Callable, Generator, Hashable, Iterable, MutableMapping
 from typing import TypeAlias, TypeVar
 
 K = TypeVar("K", bound=Hashable)
@@ -18,7 +18,9 @@ V = TypeVar("V")
 Steps: TypeAlias = Generator[K, V, V]
 
 
-def recurse(function: Callable[[K], Steps[K, V]], argument: K, memo: dict[K, V] | None = None) -> V:
+def recurse(
+    function: Callable[[K], Steps[K, V]], argument: K, memo: MutableMapping[K, V] | None = None
+) -> V:
     """The function's value, computed once per distinct argument. Calls must not form a cycle."""
     if memo is None:
         memo = {}

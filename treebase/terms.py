@@ -38,7 +38,7 @@ class Term(metaclass=_Interned):
         """The arguments that the term was made from."""
         return tuple(getattr(self, name) for name in self.__match_args__)
 
-    def operands(self) -> Iterator["Term"]:
+    def operands(self) -> Iterator[Any]:
         """The terms among the fields, and within the fields that are tuples."""
         for field in self.fields():
             for item in field if isinstance(field, tuple) else (field,):

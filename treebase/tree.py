@@ -155,6 +155,4 @@ def basic_category(label: str) -> str:
 
 ANNOTATION_MARKS = "-=|#^~_["
 # A mark that starts the label is part of it, and so is the same mark when it next comes.
-_BASIC_CATEGORY = re.compile(
-    r"(?:([{0}])[^{0}]*\1?)?[^{0}]*".format(re.escape(ANNOTATION_MARKS))
-)
+_BASIC_CATEGORY = re.compile(r"(?:([{0}])[^{0}]*\1?)?[^{0}]*".format(re.escape(ANNOTATION_MARKS)))

@@ -1,3 +1,13 @@
+from grammars import CFG as CFG
+from grammars import parse_grammar as parse_grammar
+from grammars import read_grammar as read_grammar
+from logic import Formula as Formula
+from logic import Verdict as Verdict
+from logic import parse_mso as parse_mso
+from logic import parse_pdl as parse_pdl
+from parsing import Forest as Forest
+from treebanks import Corpus as Corpus
+from treebanks import load as load
 from treebase import Budget as Budget
 from treebase import BudgetExceeded as BudgetExceeded
 from treebase import InputError as InputError
@@ -5,17 +15,9 @@ from treebase import Tree as Tree
 from treebase import TreelogicError as TreelogicError
 from treebase import TreelogicWarning as TreelogicWarning
 from treebase import Unsupported as Unsupported
-from logic import Formula as Formula
-from logic import parse_pdl as parse_pdl
-from logic import Verdict as Verdict
-from .deciding import sat as sat
-from grammars import CFG as CFG
-from grammars import parse_grammar as parse_grammar
-from grammars import read_grammar as read_grammar
-from parsing import Forest as Forest
-from .sentences import parse as parse
-from treebanks import Corpus as Corpus
-from treebanks import load as load
 from treelogic.search import Match as Match
 from treelogic.search import Matches as Matches
 from treelogic.search import query as query
+
+from .deciding import sat as sat
+from .sentences import parse as parse

@@ -3,11 +3,10 @@
 from itertools import zip_longest
 from typing import NamedTuple
 
-from logic.atoms import Atom, atoms_of
+from logic.atoms import atoms_of, label_test
 from logic.pdl import syntax as pdl
 from logic.pdl.closure import fischer_ladner_closure
 from logic.pdl.normal_form import normal_form
-from logic.printer import show
 from logic.syntax import And, Constant, Formula, Not, Or
 from treeauto.alphabet import LabelTest, passes
 from treeauto.automaton import Deterministic
@@ -73,11 +72,7 @@ def _transition(member: Formula, unfolded: Formula) -> Transition:
 
 
 def _test(formula: Formula) -> LabelTest:
-    if isinstance(formula, pdl.Within):
-        return _Inside(formula.body)
-    if not isinstance(formula, Atom):
-        raise Unsupported(f"'{show(formula)}' can be queried, but not yet decided or parsed with")
-    return formula
+    return _Inside(formula.body) if isinstance(formula, pdl.Within) else label_test(formula)
 
 
 class PdlAutomaton(Deterministic[int]):

@@ -84,8 +84,8 @@ NEXT, PREV = Axis("next"), Axis("prev")
 # keyword: they print as `down; first?` and `first?; up`.
 DOWN_FIRST, UP_FIRST = Axis("down-first"), Axis("up-first")
 
-_CONVERSE_PAIRS = {DOWN: UP, RIGHT: LEFT, NEXT: PREV, DOWN_FIRST: UP_FIRST}
-CONVERSE_AXIS = _CONVERSE_PAIRS | {back: forth for forth, back in _CONVERSE_PAIRS.items()}
+_CONVERSE_PAIRS = [(DOWN, UP), (RIGHT, LEFT), (NEXT, PREV), (DOWN_FIRST, UP_FIRST)]
+CONVERSE_AXIS: dict[Path, Axis] = {a: b for pair in _CONVERSE_PAIRS for a, b in (pair, pair[::-1])}
 
 ROOT = Box(UP, FALSE)
 LEAF = Box(DOWN, FALSE)

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable
-from typing import NamedTuple, TypeAlias
+from typing import TypeAlias
 
 from treeauto._bdd import Bdds
 from treeauto.alphabet import Alphabet
@@ -16,19 +16,12 @@ from treeauto.twoway.interfaces import (
     LetterBit,
     Return,
 )
+from treeauto.witness import NIL_HEDGE, Hedge, hedge, witness_tree
 from treebase.budget import checkpoint
-from treebase.errors import WitnessTooLarge
 from treebase.recursion import Steps, recurse
 from treebase.tree import Tree
 
-MAX_WITNESS_NODES = 1_000_000
 _CLUSTER_NODES = 5_000
-
-
-class _Hedge(NamedTuple):
-    trees: tuple[Tree, ...]
-    size: int
-
 
 # A place, the interface wanted there, and the least height of a hedge that has it.
 _Goal: TypeAlias = tuple[Direction, int, int]
@@ -68,12 +61,9 @@ class Emptiness:
         """
         if self.is_empty:
             return None
-        (tree,), size = recurse(self._hedge, (ROOT, 1, len(self._rounds)))
-        if size > MAX_WITNESS_NODES:
-            raise WitnessTooLarge(f"the smallest tree that was found has {size:,} nodes")
-        return tree
+        return witness_tree(recurse(self._hedge, (ROOT, 1, len(self._rounds))))
 
-    def _hedge(self, goal: _Goal) -> Steps[_Goal, _Hedge]:
+    def _hedge(self, goal: _Goal) -> Steps[_Goal, Hedge]:
         """A hedge for the place that has the wanted interface."""
         bdds, interfaces, (place, wanted, height) = self._bdds, self._interfaces, goal
         relation, rounds = self._relations[place], self._rounds
@@ -92,10 +82,8 @@ class Emptiness:
             if k:
                 parts.append((yield direction, relation.interface(assignment, direction), k))
             else:
-                parts.append(_Hedge((), 0))
-        below, beside = parts
-        tree = Tree(interfaces.letter(assignment), below.trees)
-        return _Hedge((tree, *beside.trees), 1 + below.size + beside.size)
+                parts.append(NIL_HEDGE)
+        return hedge(interfaces.letter(assignment), *parts)
 
 
 def _least(limit: int, holds: Callable[[int], bool]) -> int:

@@ -49,7 +49,6 @@ class Return:
 
 @dataclass(frozen=True)
 class LetterBit:
-    choice: int
     bit: int
 
 
@@ -81,11 +80,8 @@ class Interfaces:
 
     def letter(self, assignment: dict[int, bool]) -> Letter:
         """The letter that the assignment spells. A bit that it leaves out is 0."""
-        codes = [0] * len(self._alphabet.choices)
-        for slot, variable in self.slots.items():
-            if isinstance(slot, LetterBit) and assignment.get(variable):
-                codes[slot.choice] |= 1 << slot.bit
-        return self._alphabet.letter(codes)
+        true = (slot for slot, variable in self.slots.items() if assignment.get(variable))
+        return self._alphabet.decode({slot.bit for slot in true if isinstance(slot, LetterBit)})
 
     def _all_slots(self) -> Iterator[Slot]:
         """Every slot at least once, with those that depend on each other close together."""
@@ -98,15 +94,12 @@ class Interfaces:
                 transition = automaton.transitions[state]
                 for test in transition.holds + transition.fails:
                     for choice in self._passing[test]:
-                        yield from self._bits(choice)
+                        yield from map(LetterBit, self._alphabet.bits[choice])
                 if state in entering:
                     yield Claim(state)
                 if state in leaving:
                     yield Assumption(state)
                 yield from (Return(state, back) for back in self._returns.get(state, ()))
-
-    def _bits(self, choice: int) -> list[LetterBit]:
-        return [LetterBit(choice, bit) for bit in reversed(range(self._alphabet.width(choice)))]
 
     def _variable(self, slot: Slot, copy: int = 0) -> int:
         return self.bdds.variable(self.slots[slot] + copy)
@@ -115,10 +108,14 @@ class Interfaces:
         return 1 if state in self._automaton.invariants else self._variable(Claim(state), copy)
 
     def _letters_passing(self, test: LabelTest) -> int:
-        return self.bdds.any(
-            self.bdds.cube({self.slots[b]: bool(code >> b.bit & 1) for b in self._bits(choice)})
+        spellings = (
+            self._alphabet.spelling(choice, code)
             for choice, codes in self._passing[test].items()
             for code in codes
+        )
+        return self.bdds.any(
+            self.bdds.cube({self.slots[LetterBit(bit)]: value for bit, value in spelling.items()})
+            for spelling in spellings
         )
 
     def _leave(self, move: Move, values: Values) -> int:

@@ -13,6 +13,7 @@ def add_formula_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("formula")
     for flag, metavar, summary in (
         ("--pdl", "TEXT", "a formula of propositional dynamic logic"),
+        ("--mso", "TEXT", "a formula of weak monadic second-order logic"),
         ("-f", "FILE", "a formula file"),
     ):
         group.add_argument(
@@ -26,28 +27,28 @@ def add_formula_options(parser: argparse.ArgumentParser) -> None:
         )
 
 
-def optional_formula_from(arguments: argparse.Namespace) -> Formula | None:
-    """The one formula that was given, if any."""
+def optional_formula_from(arguments: argparse.Namespace, *, closed: bool = False) -> Formula | None:
+    """The one formula that was given, if any. If `closed`, a free variable is an error."""
     if len(arguments.formulas) > 1:
         raise InputError("this command takes one formula; join the parts with &")
-    return _read_formula(arguments, *arguments.formulas[0]) if arguments.formulas else None
+    return _read_formula(arguments, *arguments.formulas[0], closed) if arguments.formulas else None
 
 
 def formula_from(arguments: argparse.Namespace) -> Formula:
     """The one formula that must be given."""
     formula = optional_formula_from(arguments)
     if formula is None:
-        raise InputError("a formula is needed: give --pdl TEXT or -f FILE")
+        raise InputError("a formula is needed: give --pdl TEXT, --mso TEXT or -f FILE")
     return formula
 
 
-def _read_formula(arguments: argparse.Namespace, flag: str, value: str) -> Formula:
-    from logic.parser import parse_pdl
+def _read_formula(arguments: argparse.Namespace, flag: str, value: str, closed: bool) -> Formula:
+    from logic.parser import parse_mso, parse_pdl
     from treebase.text import read_text, source_name
 
     if flag == "-f":
         return parse_pdl(read_text(value, arguments.encoding), source_name(value))
-    return parse_pdl(value, flag)
+    return parse_mso(value, flag, closed=closed) if flag == "--mso" else parse_pdl(value, flag)
 
 
 def add_encoding_option(parser: argparse.ArgumentParser) -> None:

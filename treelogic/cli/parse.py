@@ -62,7 +62,7 @@ def run(arguments: argparse.Namespace) -> bool:
         raise InputError("--count lists no trees, so it does not go with --all or --limit")
     if arguments.grammar == STANDARD_INPUT and not arguments.sentences:
         raise InputError("the grammar and the sentences cannot both come from standard input")
-    formula = optional_formula_from(arguments)
+    formula = optional_formula_from(arguments, closed=True)
     grammar = None
     if arguments.grammar is not None:
         grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)

@@ -1,0 +1,1 @@
+"""Weak monadic second-order logic on ordered trees."""

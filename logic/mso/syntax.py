@@ -1,0 +1,110 @@
+"""The abstract syntax of weak MSO. A variable is its name; capitalised names are sets."""
+
+from collections.abc import Container
+from itertools import chain, count
+from weakref import WeakKeyDictionary
+
+from logic.pdl.syntax import Path
+from logic.syntax import Formula
+from treebase.recursion import Steps, each, recurse
+from treebase.terms import Term
+
+
+class Mso(Formula):
+    """A whole MSO formula, as opposed to a PDL one. The two logics share their connectives."""
+
+    body: Formula
+
+
+class At(Formula):
+    """`NP(x)`, `{f}(x)`: a PDL formula holds at the node."""
+
+    formula: Formula
+    node: str
+
+
+class Member(Formula):
+    """`x in X`"""
+
+    node: str
+    set: str
+
+
+class Equal(Formula):
+    """`x = y`"""
+
+    left: str
+    right: str
+
+
+class Related(Formula):
+    """`x down y`, `x [p] y`: a PDL path leads from one node to the other."""
+
+    source: str
+    path: Path
+    target: str
+
+
+class Closure(Formula):
+    """`x [tc u, v. f] y`: any number of steps, each from a `u` to a `v` that satisfy `f`."""
+
+    source: str
+    before: str
+    after: str
+    step: Formula
+    target: str
+
+
+class Exists(Formula):
+    variable: str
+    body: Formula
+
+
+class Forall(Formula):
+    variable: str
+    body: Formula
+
+
+def is_set(variable: str) -> bool:
+    return variable[0].isupper()
+
+
+def quantifier_block(formula: Exists | Forall) -> tuple[list[str], Formula]:
+    """The variables of a run of like quantifiers, and the formula after them."""
+    variables: list[str] = []
+    scope: Formula = formula
+    while isinstance(scope, Exists | Forall) and type(scope) is type(formula):
+        variables.append(scope.variable)
+        scope = scope.body
+    return variables, scope
+
+
+def fresh_variable(taken: Container[str | None], names: str = "xyzuvw") -> str:
+    """A variable that is not taken: one of the letters, or else the first with a number."""
+    return next(v for v in chain(names, (f"{names[0]}{n}" for n in count(1))) if v not in taken)
+
+
+_free: WeakKeyDictionary[Term, tuple[str, ...]] = WeakKeyDictionary()
+
+
+def free_variables(formula: Formula) -> tuple[str, ...]:
+    """The free variables of an MSO formula, in order of first use."""
+    return recurse(_free_variables, formula, _free)
+
+
+def _free_variables(term: Term) -> Steps[Term, tuple[str, ...]]:
+    match term:
+        case At(_, node):
+            return (node,)
+        case Member(x, y) | Equal(x, y) | Related(x, _, y):
+            uses = [x, y]
+        case Closure(source, before, after, step, target):
+            inner = yield step
+            uses = [source, *[v for v in inner if v not in (before, after)], target]
+        case Exists(variable, body) | Forall(variable, body):
+            inner = yield body
+            uses = [v for v in inner if v != variable]
+        case _:
+            parts = yield from each(term.operands())
+            uses = [v for part in parts for v in part]
+    return tuple(dict.fromkeys(uses))

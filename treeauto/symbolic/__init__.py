@@ -1,0 +1,1 @@
+"""Deterministic automata whose transitions are multi-terminal decision diagrams."""

@@ -1,0 +1,3 @@
+from treeauto.symbolic._table import Table
+
+def minimise(table: Table) -> Table: ...

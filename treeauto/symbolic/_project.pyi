@@ -1,0 +1,3 @@
+from treeauto.symbolic._table import Table
+
+def project(table: Table, variable: int, tracks: int, limit: int) -> Table: ...

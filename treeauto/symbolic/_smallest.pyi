@@ -1,0 +1,3 @@
+from treeauto.symbolic._table import Table
+
+def smallest_hedges(table: Table) -> dict[int, tuple[float, int, int]]: ...
