@@ -1,26 +1,44 @@
 """Queries on treebanks, and their matches."""
 
 from array import array
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import overload
+from itertools import islice
+from typing import TYPE_CHECKING, overload
 
 from logic.atoms import Category, Label, atoms_of
 from logic.label_tables import label_table
+from logic.mso.syntax import Mso
 from logic.pdl.evaluate import Evaluator, NodeSet, Optimisations
 from logic.syntax import Formula
 from treebanks.corpus import Corpus, Sentence, Vocabulary
 from treebase.errors import warn
 from treebase.tree import Tree
 
+if TYPE_CHECKING:
+    from logic.mso.evaluate import Solutions, Values
+
 
 @dataclass(frozen=True, repr=False)
 class Match:
-    """A node at which a formula holds. Each property is worked out when it is asked for."""
+    """A node at which a formula holds. Each property is worked out when it is asked for.
+
+    For MSO, the node is the value of the first node variable, or else the root.
+    """
 
     _corpus: Corpus
     _node: int
+    _variables: tuple[str, ...] = ()
+    _values: "Values" = ()
+
+    @property
+    def bindings(self) -> dict[str, int | frozenset[int]]:
+        """The value of each free MSO variable: a node's number, or a set of such."""
+        return {
+            variable: value if isinstance(value, int) else frozenset(value)
+            for variable, value in zip(self._variables, self._values, strict=True)
+        }
 
     @property
     def _index(self) -> int:
@@ -84,19 +102,41 @@ class Match:
 
 
 class Matches(Sequence[Match]):
-    """The matches of a query in document order. `len` lists none of them."""
+    """The matches of a query in document order. Neither `count()` nor `len` lists them."""
 
-    def __init__(self, corpus: Corpus, selected: NodeSet) -> None:
+    def __init__(
+        self, corpus: Corpus, selected: "NodeSet | array[int]", variables: tuple[str, ...] = ()
+    ) -> None:
         self.corpus = corpus
+        self.variables = variables
         self._selected = selected
 
     @cached_property
     def positions(self) -> "array[int]":
-        """Where the matches stand in the columns of the corpus."""
-        return self._selected.members()
+        """Where the matches' nodes stand in the columns of the corpus."""
+        return self._selected.members() if isinstance(self._selected, NodeSet) else self._selected
+
+    def rows(self) -> "Iterator[tuple[int, Values]]":
+        """For each match, its position and the values of the `variables`."""
+        return map(self._row, self.positions)
+
+    def count(self, value: object = None) -> int:
+        """The number of matches, even if too large for `len`; or of those equal to `value`."""
+        return self._total() if value is None else super().count(value)
+
+    def _total(self) -> int:
+        return len(self._selected)
+
+    def _row(self, node: int) -> "tuple[int, Values]":
+        if not self.variables:
+            return node, ()
+        return node, (node - self.corpus.roots[self.corpus.tree_index(node)] + 1,)
+
+    def _row_at(self, index: int) -> "tuple[int, Values]":
+        return self._row(self.positions[index])
 
     def __len__(self) -> int:
-        return len(self._selected)
+        return self._total()
 
     @overload
     def __getitem__(self, index: int) -> Match: ...
@@ -104,18 +144,54 @@ class Matches(Sequence[Match]):
     def __getitem__(self, index: slice) -> list[Match]: ...
     def __getitem__(self, index: int | slice) -> Match | list[Match]:
         if isinstance(index, slice):
-            return [Match(self.corpus, node) for node in self.positions[index]]
-        return Match(self.corpus, self.positions[index])
+            return [self[n] for n in range(self._total())[index]]
+        node, values = self._row_at(range(self._total())[index])
+        return Match(self.corpus, node, self.variables, values)
 
     def __iter__(self) -> Iterator[Match]:
-        return (Match(self.corpus, node) for node in self.positions)
+        return (Match(self.corpus, node, self.variables, values) for node, values in self.rows())
 
     def __repr__(self) -> str:
         return f"<Matches: {len(self):,} nodes>"
 
 
+class _Tuples(Matches):
+    """The matches of several variables or of a set, which are listed only as far as asked."""
+
+    def __init__(self, corpus: Corpus, solutions: "Solutions", variables: tuple[str, ...]) -> None:
+        super().__init__(corpus, array("i"), variables)
+        self._solutions = solutions
+        self._listed: list[tuple[int, Values]] = []
+        self._unlisted: Iterator[tuple[int, Values]] | None = None
+
+    @cached_property
+    def positions(self) -> "array[int]":
+        return array("i", (node for node, _ in self.rows()))
+
+    def rows(self) -> "Iterator[tuple[int, Values]]":
+        for root, values in self._solutions:
+            yield root + next((v for v in values if isinstance(v, int)), 1) - 1, values
+
+    def _total(self) -> int:
+        return self._solutions.count
+
+    def _row_at(self, index: int) -> "tuple[int, Values]":
+        # An iterator that a budget or Ctrl-C has broken off is not kept.
+        rows, self._unlisted = self._unlisted or islice(self.rows(), len(self._listed), None), None
+        self._listed += islice(rows, max(0, index + 1 - len(self._listed)))
+        self._unlisted = rows
+        return self._listed[index]
+
+    def __bool__(self) -> bool:
+        return bool(self._solutions)
+
+    def __repr__(self) -> str:
+        return f"<Matches of {', '.join(self.variables)}>"
+
+
 def query(formula: Formula | str, corpus: Corpus | Iterable[Tree]) -> Matches:
-    """The nodes at which a formula holds. Text is read as PDL.
+    """The nodes at which a PDL formula holds, or the values that satisfy an MSO formula's free
+    variables. An MSO sentence matches whole trees, at their roots. Text is read as PDL.
 
     A plain label that occurs nowhere in the corpus gets a warning.
     """
@@ -125,19 +201,31 @@ def query(formula: Formula | str, corpus: Corpus | Iterable[Tree]) -> Matches:
         formula = parse_pdl(formula)
     if not isinstance(corpus, Corpus):
         corpus = Corpus.from_trees(corpus)
-    matches = Matches(corpus, Evaluator(formula).select(corpus))
+    matches = _searcher(formula, Optimisations())(corpus)
     _warn_of_absent_labels(formula, corpus.vocabulary)
     return matches
 
 
 def query_chunks(formula: Formula, chunks: Iterable[Corpus]) -> Iterator[Matches]:
     """The matches in each of a series of corpora that share a vocabulary and are seen once."""
-    evaluator = Evaluator(formula, Optimisations(label_index=False))
+    search = _searcher(formula, Optimisations(label_index=False))
     chunk = None
     for chunk in chunks:
-        yield Matches(chunk, evaluator.select(chunk))
+        yield search(chunk)
     if chunk is not None:
         _warn_of_absent_labels(formula, chunk.vocabulary)
+
+
+def _searcher(formula: Formula, optimisations: Optimisations) -> Callable[[Corpus], Matches]:
+    if not isinstance(formula, Mso):
+        evaluator = Evaluator(formula, optimisations)
+        return lambda corpus: Matches(corpus, evaluator.select(corpus))
+    from logic.mso.evaluate import MsoEvaluator
+
+    mso = MsoEvaluator(formula, optimisations)
+    if mso.selects_nodes:
+        return lambda corpus: Matches(corpus, mso.select(corpus), mso.variables)
+    return lambda corpus: _Tuples(corpus, mso.solutions(corpus), mso.variables)
 
 
 def _warn_of_absent_labels(formula: Formula, vocabulary: Vocabulary) -> None:

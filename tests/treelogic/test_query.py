@@ -4,6 +4,7 @@ import random
 import signal
 import subprocess
 import sys
+from decimal import Decimal
 
 import pytest
 
@@ -118,3 +119,55 @@ def test_colour_on_a_terminal(no_color):
     os.close(screen)
     os.close(terminal)
     assert (b"\x1b[" in shown) == (not no_color)
+
+
+@pytest.mark.parametrize(
+    ("formula", "lines"),
+    [
+        ("exists x. VBD(x)", ["1: [[ we rowed]]"]),
+        ("VBD(x)", ["6: we [[x=VBD rowed]]  x=6"]),
+        ("VBD(y) & x down y", ["6: [[x=IP-MAT we [[y=VBD rowed]]]]  y=6 x=2"]),
+        ("PRO(x) & x = y", ["4: [[x,y=PRO we]] rowed  x=4 y=4"]),
+        ("ID(x) & x down y", ["8: we rowed [[x=ID]] [[y=DEMO,1.1]]  x=8 y=9"]),
+        (
+            "forall x. x in X => PRO(x) | VBD(x)",
+            [
+                "1: we rowed  X={}",
+                "1: [[X=PRO we]] rowed  X={4}",
+                "1: [[X=PRO we]] [[X=VBD rowed]]  X={4, 6}",
+                "1: we [[X=VBD rowed]]  X={6}",
+            ],
+        ),
+    ],
+)
+def test_every_binding_is_shown(cli, formula, lines):
+    outcome = cli("query", "--mso", formula, "-", stdin=PSD)
+    assert (outcome.status, outcome.out) == (0, "".join(f"<stdin>:1:{line}\n" for line in lines))
+    assert cli("query", "--mso", formula, "--count", "-", stdin=PSD).out == f"{len(lines)}\n"
+
+
+def test_bindings_in_json_and_in_python(cli):
+    text = "(forall z. z in X <=> x down z) & NP(x) & x down y"
+    matches = treelogic.query(treelogic.parse_mso(text), treelogic.load(SAMPLE))
+    rows = cli("query", "--mso", text, "--json", SAMPLE).rows
+    assert matches.count() == len(matches) == len(rows) > 0
+    for match, row in zip(matches, rows, strict=True):
+        assert row["node"] == match.node == match.bindings["x"]
+        assert row["bindings"] == match.bindings | {"X": sorted(match.bindings["X"])}
+    assert [matches[-1], *matches[1:4]] == [list(matches)[n] for n in (-1, 1, 2, 3)]
+
+
+def test_no_tuple_is_status_one(cli):
+    outcome = cli("query", "--mso", "x down y & y down x", SAMPLE)
+    assert (outcome.status, outcome.out) == (1, "")
+
+
+def test_a_count_of_thousands_of_digits(cli):
+    outcome = cli("query", "--mso", "root(x) & x in X", "--count", "-", stdin=f"({' a' * 20_001})")
+    assert Decimal(outcome.out) == 2**20_000
+
+
+def test_tuples_are_counted_across_chunks(cli):
+    row = max(gold("queries", corpus="gum", language="mso"), key=lambda row: row["query"][:2])
+    outcome = cli("query", "--mso", row["query"], "--count", shared("data/gum"))
+    assert outcome.out == f"{row['count']}\n"

@@ -1,0 +1,160 @@
+"""MSO on a corpus: the values of the free variables that satisfy a formula, tree by tree.
+
+For a given formula, counting takes time linear in the corpus. Listing adds time for what is
+listed, and for sorting it. Only the states that the corpus reaches are built.
+"""
+
+from array import array
+from collections.abc import Iterator
+from functools import cached_property
+from typing import TypeAlias
+
+from logic.mso._circuit import Listing
+from logic.mso._powerset import Powerset, Run
+from logic.mso.automaton import SMALL
+from logic.mso.core import core_form, modal_form
+from logic.mso.folding import as_predicate
+from logic.mso.marking import MarkingAutomaton
+from logic.mso.syntax import free_variables, is_set
+from logic.pdl.evaluate import Evaluator, NodeSet, Optimisations
+from logic.syntax import Formula
+from treebanks.corpus import Corpus
+from treebase.tree import Tree
+
+Values: TypeAlias = tuple[int | tuple[int, ...], ...]
+"""For each free variable its node, or its nodes in order. Nodes count from 1 within the tree."""
+
+BATCH = 1 << 16
+"""How many values may be sorted at once, beyond a few for each node of the tree."""
+
+
+class MsoEvaluator:
+    """A formula made ready to be run on any number of corpora, which share its automaton.
+
+    With `fold`, the parts that PDL says directly are left to the PDL evaluator.
+    """
+
+    def __init__(
+        self,
+        formula: Formula,
+        optimisations: Optimisations | None = None,
+        *,
+        fold: bool = True,
+        small: int = SMALL,
+    ) -> None:
+        self.variables = free_variables(formula)
+        self._core = core_form(modal_form(formula) if fold else formula, keep_pdl=True)
+        self._predicate = as_predicate(self._core) if fold else None
+        self._optimisations = optimisations
+        self._small = small
+        self._evaluators: dict[Formula, Evaluator] = {}
+        self._automata: dict[bool, tuple[MarkingAutomaton, Powerset]] = {}
+
+    @property
+    def selects_nodes(self) -> bool:
+        """Whether the formula is a sentence or has just one node variable, as `select` needs."""
+        return len(self.variables) <= 1 and not any(map(is_set, self.variables))
+
+    def select(self, corpus: Corpus) -> "NodeSet | array[int]":
+        """The values of the one variable, or the roots of the trees where a sentence holds."""
+        if not self.selects_nodes:
+            raise ValueError("the formula's solutions are not single nodes")
+        if self._predicate is not None:
+            return self._holds(self._predicate.formula, corpus)
+        run, _ = self._run(corpus)
+        return run.marked(corpus.roots) if self.variables else run.matching(corpus.roots)
+
+    def solutions(self, corpus: Corpus) -> "Solutions":
+        """The solutions in all the trees."""
+        return Solutions(corpus, self.variables, *self._run(corpus))
+
+    def _holds(self, predicate: Formula, corpus: Corpus) -> NodeSet:
+        if predicate not in self._evaluators:
+            self._evaluators[predicate] = Evaluator(predicate, self._optimisations)
+        return self._evaluators[predicate].select(corpus)
+
+    def _run(self, corpus: Corpus) -> tuple[Run, MarkingAutomaton]:
+        one_label = not corpus.vocabulary.label_sets
+        if one_label not in self._automata:
+            automaton = MarkingAutomaton(
+                self._core, self.variables, one_label=one_label, small=self._small
+            )
+            self._automata[one_label] = automaton, Powerset(automaton)
+        automaton, powerset = self._automata[one_label]
+        run = Run(powerset, corpus.parents, corpus.ends)
+        for fact, predicate in enumerate(automaton.predicates, len(self.variables)):
+            run.add_fact(fact, self._holds(predicate, corpus).members())
+        return run, automaton
+
+
+class Solutions:
+    """Each solution with the root of its tree, lazily, in document order: by tree, and then by
+    the node variables in their order. Solutions that differ only in sets have no set order."""
+
+    def __init__(
+        self, corpus: Corpus, variables: tuple[str, ...], run: Run, automaton: MarkingAutomaton
+    ) -> None:
+        self._corpus = corpus
+        self._run = run
+        self._marks = automaton.marks
+        self._is_set = [is_set(variable) for variable in variables]
+        self._nodes = [n for n, variable in enumerate(variables) if not is_set(variable)]
+
+    @cached_property
+    def _roots(self) -> "array[int]":
+        return self._run.matching(self._corpus.roots)
+
+    @cached_property
+    def count(self) -> int:
+        """How many there are. None is listed."""
+        return sum(self._run.circuit(root).count() for root in self._roots)
+
+    def __bool__(self) -> bool:
+        return bool(self._roots)
+
+    def __iter__(self) -> Iterator[tuple[int, Values]]:
+        return ((root, values) for root in self._roots for values in self._in_tree(root))
+
+    def _in_tree(self, root: int) -> Iterator[Values]:
+        """A circuit lists in an order of its own, so its solutions are sorted. If they are too
+        many, the range of the first node variable that is still open is halved. That costs a
+        pass over the tree, but is done only for more output than the tree has nodes."""
+        size = self._corpus.ends[root] - root
+        limit = BATCH + 2 * size * len(self._is_set)
+        everywhere = range(1, size + 1)
+        pending: list[dict[int, range]] = [{}]
+        while pending:
+            ranges = pending.pop()
+            circuit = self._run.circuit(root, [(n, r.start, r.stop) for n, r in ranges.items()])
+            listing, batch = Listing(circuit, self._marks, self._is_set), []
+            for values in listing:
+                batch.append(values)
+                if listing.size > limit:
+                    break
+            else:
+                yield from sorted(batch, key=self._order if any(self._is_set) else None)
+                continue
+            for variable in self._nodes:
+                if half := len(nodes := ranges.get(variable, everywhere)) // 2:
+                    pending += [ranges | {variable: part} for part in (nodes[half:], nodes[:half])]
+                    break
+            else:
+                yield from batch
+                yield from listing
+
+    def _order(self, values: Values) -> tuple[Values, Values]:
+        return tuple([values[n] for n in self._nodes]), values
+
+
+def first_solution(tree: Tree, formula: Formula) -> dict[str, int | frozenset[int]] | None:
+    """Values of the free variables that satisfy the formula in the tree, or None if none do.
+
+    Nodes are numbered in preorder from 1. A true sentence gives `{}`.
+    """
+    evaluator = MsoEvaluator(formula)
+    for _, values in evaluator.solutions(Corpus.from_trees([tree])):
+        return {
+            variable: value if isinstance(value, int) else frozenset(value)
+            for variable, value in zip(evaluator.variables, values, strict=True)
+        }
+    return None
