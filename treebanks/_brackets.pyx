@@ -44,6 +44,8 @@ cdef enum:
 cdef enum:
     LARGEST_GROUP = 64
     RECENT_BITS = 12
+    # After this many bytes of one tree, a line that is indented like a new tree is one.
+    LONGEST_UNINDENTED = 1 << 24
 
 cdef struct Recent:
     uint64_t token
@@ -230,7 +232,7 @@ cdef class Scanner:
 
         `\\)` is first an escape, and then a backslash that ends a word, as in `(SYM \\)`.
         Readings 0 and 1 give up at a line that is indented like a new tree. Readings 2 and 3
-        go on, perhaps to the end of the file, so they lose their place once that has happened.
+        go on, perhaps for megabytes, so they lose their place once that has been in vain.
         """
         cdef size_t root = self.labels.size()
         cdef Py_ssize_t after
@@ -256,7 +258,7 @@ cdef class Scanner:
     cdef Py_ssize_t read_nodes(self, Py_ssize_t at, bint by_layout, bint escapes) except -3:
         cdef const char* text = self.text
         cdef int root = self.labels.size(), current = -1, kind, label
-        cdef Py_ssize_t start, bracket
+        cdef Py_ssize_t start, bracket, limit = at + LONGEST_UNINDENTED
         cdef bint outdented = False
         while True:
             kind = kind_of(text[at])
@@ -274,7 +276,7 @@ cdef class Scanner:
                 while kind_of(text[at]) == SPACE:
                     at += 1
                 outdented = at - start <= self.indent and text[at] == c"("
-                if outdented and by_layout:
+                if outdented and (by_layout or at > limit):
                     return UNCLOSED
             elif kind == END:
                 return UNCLOSED if self.final else NEEDS_MORE

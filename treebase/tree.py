@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import Any, TypeAlias, TypeVar
 
 T = TypeVar("T")
@@ -86,10 +87,15 @@ class Tree:
             lambda node: ("({} " if node.children else "{}").format(escape_label(node.label)),
             separator=" ",
             close=_closing_bracket,
+            children=_bracketed_children,
         )
 
     def _serialise(
-        self, open_: Callable[["Tree"], str], separator: str, close: Callable[["Tree"], str]
+        self,
+        open_: Callable[["Tree"], str],
+        separator: str,
+        close: Callable[["Tree"], str],
+        children: Callable[["Tree"], Sequence["Tree | str"]] = attrgetter("children"),
     ) -> str:
         pieces: list[str] = []
         pending: list[Tree | str] = [self]
@@ -100,7 +106,7 @@ class Tree:
                 continue
             pieces.append(open_(item))
             pending.append(close(item))
-            for position, child in enumerate(reversed(item.children)):
+            for position, child in enumerate(reversed(children(item))):
                 pending += (separator, child) if position else (child,)
         return "".join(pieces)
 
@@ -137,6 +143,16 @@ def escape_label(label: str) -> str:
     that becomes a no-break space.
     """
     return _SPECIAL.sub(lambda m: "\\" + m[0] if m[0] in "()" else "\N{NO-BREAK SPACE}", label)
+
+
+def _bracketed_children(node: Tree) -> Sequence[Tree | str]:
+    """The children, with a leaf as `(word )` where the bare word would not be read as one."""
+    children: list[Tree | str] = [c if c.children or c.label else "( )" for c in node.children]
+    if children and not node.label and not (first := node.children[0]).children:
+        # After an opening bracket, only `( word)` is not taken for a label.
+        is_safe = len(children) == 1 and not first.label.endswith("\\")
+        children[0] = children[0] if is_safe else str(first)
+    return children
 
 
 def _closing_bracket(node: Tree) -> str:

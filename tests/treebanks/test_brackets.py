@@ -224,3 +224,20 @@ def test_deep_and_wide_trees(tmp_path):
     (tmp_path / "t.mrg").write_text("(a " * size + "b" + ")" * size + "\n(c" + " d" * size + ")")
     corpus = load(tmp_path)
     assert [len(corpus.sentence(index).words) for index in range(2)] == [1, size]
+
+
+def test_any_leaf_is_read_back_as_a_leaf(read):
+    rng = random.Random(2)
+    trees = [random_tree(rng, rng.randint(1, 5), ["", "a", "b\\"]) for _ in range(300)]
+    assert str(Tree("", ["a", "b"])) == "( (a ) b)"
+    assert list(read("\n".join(map(str, trees)))) == trees
+
+
+def test_an_unclosed_tree_does_not_swallow_a_huge_file(tmp_path, monkeypatch):
+    block = b"(S %s)\n" % (b"a" * 1019) * 1024
+    blocks = iter([b"(S (NP a)\n", *[block] * 100])
+    monkeypatch.setattr("treebanks.brackets.read_blocks", lambda *_: blocks)
+    (tmp_path / "t.mrg").write_text("(S a)")
+    with pytest.raises(InputError, match="never closed"):
+        load(tmp_path / "t.mrg")
+    assert len(list(blocks)) > 50
