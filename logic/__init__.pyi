@@ -1,5 +1,9 @@
 from .compile import automaton_of as automaton_of
+from .constraints import Constraint as Constraint
+from .constraints import conjunction_of as conjunction_of
 from .decide import Verdict as Verdict
+from .formula_files import parse_constraints as parse_constraints
+from .formula_files import read_constraints as read_constraints
 from .mso.translation import first_order_translation as first_order_translation
 from .mso.translation import is_conditional as is_conditional
 from .mso.translation import standard_translation as standard_translation

@@ -1,10 +1,14 @@
 from grammars import CFG as CFG
 from grammars import parse_grammar as parse_grammar
 from grammars import read_grammar as read_grammar
+from logic import Constraint as Constraint
 from logic import Formula as Formula
 from logic import Verdict as Verdict
+from logic import conjunction_of as conjunction_of
+from logic import parse_constraints as parse_constraints
 from logic import parse_mso as parse_mso
 from logic import parse_pdl as parse_pdl
+from logic import read_constraints as read_constraints
 from parsing import Forest as Forest
 from treebanks import Corpus as Corpus
 from treebanks import load as load
@@ -19,5 +23,10 @@ from treelogic.search import Match as Match
 from treelogic.search import Matches as Matches
 from treelogic.search import query as query
 
+from .analysis import cfg_formulas as cfg_formulas
+from .analysis import head_formulas as head_formulas
+from .analysis import label_formulas as label_formulas
+from .analysis import lexicon_formulas as lexicon_formulas
+from .checking import check as check
 from .deciding import sat as sat
 from .sentences import parse as parse

@@ -1,7 +1,8 @@
 """Chooses the subcommand, runs it under its budget, and turns errors into exit statuses.
 
 A subcommand is a module with `configure(parser)` and `run(arguments) -> bool`. Its docstring is
-its help. Only the chosen one is imported, to keep start-up short.
+its help. One with several operations has `OPERATIONS`, a dict of `Operation`s by name, instead.
+Only the chosen module is imported, to keep start-up short.
 """
 
 import argparse
@@ -27,6 +28,10 @@ COMMANDS = {
     "query": "find the nodes of a treebank where a formula holds",
     "sat": "decide whether some tree satisfies a formula",
     "parse": "parse sentences with a grammar, a formula or both",
+    "check": "report where the trees of a treebank break constraints",
+    "formula": "write a grammar, head table, lexicon or label set as a formula file",
+    "compile": "show the tree automaton of a formula",
+    "automata": "combine, compare and inspect tree automata in Timbuk files",
 }
 
 
@@ -78,21 +83,37 @@ def main(argv: Sequence[str] | None = None) -> int:
 
 
 def _dispatch(words: list[str]) -> bool:
-    name = words[0] if words and words[0] in COMMANDS else _overview().parse_args(words).command
+    name = words[0] if words and words[0] in COMMANDS else _overview().parse_args(words).choice
     command = import_module(f"treelogic.cli.{name}")
-    description, _, examples = (command.__doc__ or "").partition("\nexamples:")
-    parser = argparse.ArgumentParser(
-        prog=f"treelogic {name}",
-        description=description,
-        epilog=examples and f"examples:{examples}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
+    title, documentation = f"treelogic {name}", command.__doc__
+    if operations := getattr(command, "OPERATIONS", None):
+        summaries = {key: _help(one.run).partition("\n")[0] for key, one in operations.items()}
+        words = words[1:]
+        chooser = _with_choices(_parser(title, documentation), "OPERATION", summaries)
+        name = chooser.parse_args(words[:1]).choice
+        command = operations[name]
+        title, documentation = f"{title} {name}", _help(command.run)
+    parser = _parser(title, documentation)
     command.configure(parser)
     add_budget_options(parser)
     arguments = parser.parse_intermixed_args(words[1:])
     with Budget(arguments.timeout, arguments.max_memory):
         return bool(command.run(arguments))
+
+
+def _help(run: object) -> str:
+    return (run.__doc__ or "").replace("\n    ", "\n")
+
+
+def _parser(title: str, documentation: str | None) -> argparse.ArgumentParser:
+    description, _, examples = (documentation or "").partition("\nexamples:")
+    return argparse.ArgumentParser(
+        prog=title,
+        description=description,
+        epilog=examples and f"examples:{examples}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
 
 
 def _overview() -> argparse.ArgumentParser:
@@ -101,9 +122,15 @@ def _overview() -> argparse.ArgumentParser:
         description="Query treebanks, decide satisfiability and parse under logical constraints.",
         epilog="example: treelogic query --pdl 'NP & <down>PP' examples/",
     )
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, summary in COMMANDS.items():
-        commands.add_parser(name, help=summary)
+    return _with_choices(parser, "COMMAND", COMMANDS)
+
+
+def _with_choices(
+    parser: argparse.ArgumentParser, metavar: str, summaries: dict[str, str]
+) -> argparse.ArgumentParser:
+    choices = parser.add_subparsers(dest="choice", required=True, metavar=metavar)
+    for name, summary in summaries.items():
+        choices.add_parser(name, help=summary)
     return parser
 
 

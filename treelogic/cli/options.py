@@ -2,10 +2,16 @@
 
 import argparse
 import re
+from typing import TYPE_CHECKING
 
 from logic.syntax import Formula
 from treebase.budget import DEFAULT_MAX_MEMORY
 from treebase.errors import InputError
+
+if TYPE_CHECKING:
+    from logic.constraints import Constraint
+
+_FORMULA_NEEDED = "a formula is needed: give --pdl TEXT, --mso TEXT or -f FILE"
 
 
 def add_formula_options(parser: argparse.ArgumentParser) -> None:
@@ -31,24 +37,46 @@ def optional_formula_from(arguments: argparse.Namespace, *, closed: bool = False
     """The one formula that was given, if any. If `closed`, a free variable is an error."""
     if len(arguments.formulas) > 1:
         raise InputError("this command takes one formula; join the parts with &")
-    return _read_formula(arguments, *arguments.formulas[0], closed) if arguments.formulas else None
+    for flag, value in arguments.formulas:
+        return _read_formula(arguments, flag, value, closed)
+    return None
 
 
 def formula_from(arguments: argparse.Namespace) -> Formula:
     """The one formula that must be given."""
     formula = optional_formula_from(arguments)
     if formula is None:
-        raise InputError("a formula is needed: give --pdl TEXT, --mso TEXT or -f FILE")
+        raise InputError(_FORMULA_NEEDED)
     return formula
 
 
 def _read_formula(arguments: argparse.Namespace, flag: str, value: str, closed: bool) -> Formula:
-    from logic.parser import parse_mso, parse_pdl
-    from treebase.text import read_text, source_name
-
     if flag == "-f":
-        return parse_pdl(read_text(value, arguments.encoding), source_name(value))
+        from logic.constraints import conjunction_of
+        from logic.formula_files import read_constraints
+
+        return conjunction_of(read_constraints(value, encoding=arguments.encoding, closed=closed))
+    from logic.parser import parse_mso, parse_pdl
+
     return parse_mso(value, flag, closed=closed) if flag == "--mso" else parse_pdl(value, flag)
+
+
+def constraints_from(arguments: argparse.Namespace) -> "list[Constraint]":
+    """The constraints of all the formulas that were given. One that is not in a file is named
+    by its text."""
+    from logic.constraints import Constraint
+    from logic.formula_files import read_constraints
+
+    if not arguments.formulas:
+        raise InputError(_FORMULA_NEEDED)
+    constraints: list[Constraint] = []
+    for flag, value in arguments.formulas:
+        if flag == "-f":
+            constraints += read_constraints(value, encoding=arguments.encoding)
+        else:
+            formula = _read_formula(arguments, flag, value, closed=False)
+            constraints.append(Constraint(" ".join(value.split()), formula))
+    return list(dict.fromkeys(constraints))
 
 
 def add_encoding_option(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,124 @@
+"""Report where the trees of a treebank break the constraints of a formula file.
+
+Each tree that fails is listed with its score, the weighted share of the constraints that hold,
+and with the nodes to blame. A summary for each constraint follows.
+The exit status is 0 if every constraint holds in every tree, 1 if not, and 2 for bad input.
+
+examples:
+  treelogic check -f examples/style.pdl examples/sample.ptb
+  treelogic check --mso 'forall x. @PP(x) => exists y. x down y & IN(y)' --json examples/sample.ptb
+"""
+
+import argparse
+import json
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from logic.constraints import Constraint
+from treebanks.brackets import read_chunks
+from treebase.errors import InputError, printable
+from treebase.text import STANDARD_INPUT
+from treelogic.checking import Judgement, check_chunks
+from treelogic.cli.options import add_encoding_option, add_formula_options, constraints_from
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths",
+        metavar="PATH",
+        nargs="+",
+        help="a treebank file, a folder, or - for standard input",
+    )
+    add_formula_options(parser)
+    parser.add_argument("--summary", action="store_true", help="print only the summary")
+    parser.add_argument(
+        "--json", action="store_true", help="print a JSON object for each tree, then constraint"
+    )
+    parser.add_argument(
+        "--skip-bad", action="store_true", help="list malformed trees and go on without them"
+    )
+    add_encoding_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if ("-f", STANDARD_INPUT) in arguments.formulas and STANDARD_INPUT in arguments.paths:
+        raise InputError("the formulas and the trees cannot both come from standard input")
+    constraints = constraints_from(arguments)
+    chunks = read_chunks(arguments.paths, encoding=arguments.encoding, skip_bad=arguments.skip_bad)
+    summary = _Summary(constraints)
+    for judgement in check_chunks(constraints, chunks):
+        summary.add(judgement)
+        if not arguments.summary:
+            for line in [_as_json(judgement)] if arguments.json else _as_text(judgement):
+                print(line)
+    if summary.failing and not (arguments.summary or arguments.json):
+        print()
+    print(*(summary.as_json() if arguments.json else summary.as_text()), sep="\n")
+    return not summary.failing
+
+
+def _as_text(judgement: Judgement) -> Iterator[str]:
+    if not judgement.violations:
+        return
+    sentence = " ".join(judgement.violations[0].nodes[0].sentence)
+    where = f"{judgement.file}:{judgement.tree_number}"
+    yield printable(f"{where}: score {_rounded_down(judgement.score)}: {sentence}")
+    for constraint, nodes in judgement.violations:
+        for match in nodes:
+            inside = " ".join([match.label, *match.words])
+            yield printable(f"  {constraint.name} fails at node {match.node}: [[{inside}]]")
+
+
+def _rounded_down(score: Fraction) -> str:
+    """So that only a flawless tree shows 1.000."""
+    return f"{score * 1000 // 1 / 1000:.3f}"
+
+
+def _as_json(judgement: Judgement) -> str:
+    violations = [
+        {
+            "constraint": constraint.name,
+            "nodes": [
+                {"node": m.node, "label": m.label, "text": " ".join(m.words), "span": m.span}
+                for m in nodes
+            ],
+        }
+        for constraint, nodes in judgement.violations
+    ]
+    where = {"file": judgement.file, "tree": judgement.tree_number, "id": judgement.tree_id}
+    row = {**where, "score": float(judgement.score), "violations": violations}
+    return json.dumps(row, ensure_ascii=False)
+
+
+class _Summary:
+    def __init__(self, constraints: Sequence[Constraint]) -> None:
+        self.failing = 0
+        self._constraints = constraints
+        self._checked = 0
+        self._lost = Fraction(0)
+        self._trees: Counter[str] = Counter()
+        self._nodes: Counter[str] = Counter()
+
+    def add(self, judgement: Judgement) -> None:
+        self._checked += 1
+        if judgement.violations:
+            self.failing += 1
+            self._lost += 1 - judgement.score
+        for constraint, nodes in judgement.violations:
+            self._trees[constraint.name] += 1
+            self._nodes[constraint.name] += len(nodes)
+
+    def as_text(self) -> Iterator[str]:
+        yield "failing trees  failing nodes  weight  constraint"
+        for c in self._constraints:
+            counts = f"{self._trees[c.name]:13}  {self._nodes[c.name]:13}"
+            yield f"{counts}  {float(c.weight):6g}  {printable(c.name)}"
+        mean = _rounded_down(1 - self._lost / max(self._checked, 1))
+        yield f"{self.failing} of {self._checked} trees fail; mean score {mean}"
+
+    def as_json(self) -> Iterator[str]:
+        for c in self._constraints:
+            counts = {"failing_trees": self._trees[c.name], "failing_nodes": self._nodes[c.name]}
+            row = {"constraint": c.name, "weight": float(c.weight), "trees": self._checked}
+            yield json.dumps(row | counts, ensure_ascii=False)

@@ -1,0 +1,93 @@
+"""Print a formula file that says what a grammar, a head table, a lexicon or a label set says.
+
+  cfg FILE       constraints whose trees are those of a context-free grammar
+  heads FILE     the definition of head-child, from a head table
+  lexicon FILE   an open lexicon, from lines of a word and its tags, or from a --treebank
+  labels         the shape of constituent trees, from --categories and --tags
+
+examples:
+  treelogic formula cfg examples/telescope.cfg --open-lexicon
+  treelogic formula heads examples/small.heads --logic mso
+  treelogic formula lexicon --treebank examples/sample.ptb
+  treelogic formula labels --categories 'S NP VP' --tags 'DT NN VBZ'
+"""
+
+import argparse
+
+from grammars.cfg_reader import read_grammar
+from logic.formula_files import LOGICS
+from treebanks.brackets import load
+from treebanks.heads import read_head_table
+from treebase.errors import InputError
+from treebase.text import normalise
+from treelogic import analysis
+from treelogic.cli.options import add_encoding_option
+
+_OPTIONS = {
+    "cfg": ("open_lexicon", "exclusive"),
+    "heads": (),
+    "lexicon": ("treebank", "exclusive"),
+    "labels": ("categories", "tags", "start", "basic"),
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("kind", choices=_OPTIONS)
+    add("file", metavar="FILE", nargs="?", help="what to translate, or - for standard input")
+    add("--logic", choices=LOGICS, default="pdl", help="default: pdl")
+    add("--open-lexicon", action="store_true", help="cfg: let unknown words have any tag")
+    add("--exclusive", action="store_true", help="cfg, lexicon: forbid two symbols at one node")
+    add("--treebank", action="store_true", help="lexicon: FILE is a treebank file or folder")
+    add("--categories", metavar="'A B'", help="labels: the labels of phrases")
+    add("--tags", metavar="'A B'", help="labels: the parts of speech")
+    add("--start", metavar="A", help="labels: the label of the root (default: S)")
+    add("--basic", action="store_true", help="labels: compare basic categories, as @NP does")
+    add_encoding_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    kind = arguments.kind
+    for options in _OPTIONS.values():
+        for option in options:
+            if getattr(arguments, option) and option not in _OPTIONS[kind]:
+                raise InputError(f"--{option.replace('_', '-')} does not go with '{kind}'")
+    if (kind == "labels") != (arguments.file is None):
+        raise InputError(f"'{kind}' {'takes no' if kind == 'labels' else 'needs a'} file")
+    print(_generate(arguments), end="")
+    return True
+
+
+def _generate(arguments: argparse.Namespace) -> str:
+    file, encoding, logic = arguments.file, arguments.encoding, arguments.logic
+    match arguments.kind:
+        case "cfg":
+            return analysis.cfg_formulas(
+                read_grammar(file, encoding=encoding),
+                open_lexicon=arguments.open_lexicon,
+                exclusive=arguments.exclusive,
+                logic=logic,
+            )
+        case "heads":
+            return analysis.head_formulas(read_head_table(file, encoding=encoding), logic=logic)
+        case "lexicon":
+            if arguments.treebank:
+                lexicon = analysis.lexicon_of(load(file, encoding=encoding))
+            else:
+                lexicon = analysis.read_lexicon(file, encoding=encoding)
+            return analysis.lexicon_formulas(lexicon, exclusive=arguments.exclusive, logic=logic)
+    if not (arguments.categories and arguments.tags):
+        raise InputError("'labels' needs --categories and --tags")
+    return analysis.label_formulas(
+        _labels(arguments.categories),
+        _labels(arguments.tags),
+        start=normalise("S" if arguments.start is None else arguments.start),
+        basic=arguments.basic,
+        logic=logic,
+    )
+
+
+def _labels(text: str) -> list[str]:
+    """Labels between spaces or commas. A comma that stands alone is a label."""
+    fields = normalise(text).split()
+    return [label for f in fields for label in ([f] if f == "," else f.split(",")) if label]
