@@ -9,6 +9,10 @@ cdef enum:
 cdef struct Gate:
     int kind, left, right
 
+cdef struct Measure:
+    # A number of markings, and of the marks in all of them together.
+    double markings, marks
+
 
 @cython.final
 cdef class Circuit:
@@ -18,3 +22,4 @@ cdef class Circuit:
     cdef int mark(self, int node, int mark) except -1
     cdef int both(self, int left, int right) except -1
     cdef int either(self, int left, int right) except -1
+    cdef Measure measure(self) except *

@@ -4,10 +4,10 @@ from typing import Self
 from treebase.numbering import Numbering
 
 class Circuit:
+    def volume(self) -> float: ...
     def count(self) -> int: ...
 
 class Listing:
-    size: int
     def __init__(
         self, circuit: Circuit, marks: Numbering[tuple[int, ...]], is_set: Sequence[bool]
     ) -> None: ...

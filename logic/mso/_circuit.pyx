@@ -11,6 +11,8 @@ from treebase.budget import checkpoint
 cdef enum:
     NOTHING, MARK, BOTH, EITHER
 
+cdef double HUGE = 1e100, EXACT = 2.0 ** 53
+
 cdef struct Cell:
     # A link of a shared list of gates that are still to be expanded.
     int gate, rest
@@ -47,10 +49,40 @@ cdef class Circuit:
     cdef int either(self, int left, int right) except -1:
         return right if left == NO_GATE else self.add(EITHER, left, right)
 
+    cdef Measure measure(self) except *:
+        """The output's figures, up to HUGE. No gate's are larger, so below EXACT they are exact."""
+        if self.output == NO_GATE:
+            return Measure(0, 0)
+        cdef vector[Measure] of
+        cdef Measure left, right, joint
+        cdef Gate gate
+        cdef int i
+        if self.output > 1 << 16:
+            checkpoint(self.output * sizeof(Measure))
+        of.resize(self.output + 1)
+        for i in range(self.output + 1):
+            gate = self.gates[i]
+            if gate.kind < BOTH:
+                of[i] = Measure(1, gate.kind == MARK)
+                continue
+            left, right = of[gate.left], of[gate.right]
+            if gate.kind == BOTH:
+                joint.markings = left.markings * right.markings
+                joint.marks = left.marks * right.markings + left.markings * right.marks
+            else:
+                joint = Measure(left.markings + right.markings, left.marks + right.marks)
+            of[i] = Measure(min(joint.markings, HUGE), min(joint.marks, HUGE))
+        return of[self.output]
+
+    def volume(self):
+        """Roughly how many marks there are in all the markings together."""
+        return self.measure().marks
+
     def count(self):
         """The number of markings. A gate's count may be huge, so it goes after its last use."""
-        if self.output == NO_GATE:
-            return 0
+        cdef double markings = self.measure().markings
+        if markings < EXACT:
+            return int(markings)
         cdef vector[int] last_use = vector[int](self.output + 1)
         cdef list counts = [1] * (self.output + 1)
         cdef Gate gate
@@ -62,7 +94,10 @@ cdef class Circuit:
             gate = self.gates[i]
             if gate.kind >= BOTH:
                 left, right = counts[gate.left], counts[gate.right]
-                counts[i] = left * right if gate.kind == BOTH else left + right
+                if gate.kind == EITHER:
+                    counts[i] = left + right
+                else:
+                    counts[i] = right if left == 1 else left * right
                 if last_use[gate.left] == i:
                     counts[gate.left] = None
                 if last_use[gate.right] == i:
@@ -86,8 +121,7 @@ cdef class Listing:
     cdef vector[Cell] cells
     cdef vector[Choice] choices
     cdef vector[Gate] chosen
-    cdef readonly long long size
-    """How many values and members of sets have been listed."""
+    cdef size_t work
 
     def __cinit__(self, Circuit circuit not None, marks, is_set):
         self.circuit, self.marks, self.variables = circuit, marks, len(is_set)
@@ -129,7 +163,6 @@ cdef class Listing:
 
     cdef tuple values(self):
         cdef list values = [None] * self.variables
-        cdef long long before = self.size
         cdef Gate gate
         cdef int variable
         for variable in self.sets:
@@ -142,10 +175,10 @@ cdef class Listing:
                     values[variable] = gate.left
                 else:
                     values[variable].append(gate.left)
-                    self.size += 1
         for variable in self.sets:
             values[variable] = tuple(values[variable])
-        self.size += self.variables
-        if before >> 16 != self.size >> 16:
+        self.work += self.chosen.size() + 1
+        if self.work > 1 << 16:
+            self.work = 0
             checkpoint()
         return tuple(values)

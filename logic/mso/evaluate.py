@@ -25,7 +25,7 @@ Values: TypeAlias = tuple[int | tuple[int, ...], ...]
 """For each free variable its node, or its nodes in order. Nodes count from 1 within the tree."""
 
 BATCH = 1 << 16
-"""How many values may be sorted at once, beyond a few for each node of the tree."""
+"""How many marks may be sorted at once, beyond one for each variable and node of the tree."""
 
 
 class MsoEvaluator:
@@ -89,7 +89,7 @@ class MsoEvaluator:
 
 class Solutions:
     """Each solution with the root of its tree, lazily, in document order: by tree, and then by
-    the node variables in their order. Solutions that differ only in sets have no set order."""
+    the node variables in their order. Solutions that differ only in sets have no fixed order."""
 
     def __init__(
         self, corpus: Corpus, variables: tuple[str, ...], run: Run, automaton: MarkingAutomaton
@@ -120,26 +120,21 @@ class Solutions:
         many, the range of the first node variable that is still open is halved. That costs a
         pass over the tree, but is done only for more output than the tree has nodes."""
         size = self._corpus.ends[root] - root
-        limit = BATCH + 2 * size * len(self._is_set)
+        limit = BATCH + size * len(self._is_set)
         everywhere = range(1, size + 1)
         pending: list[dict[int, range]] = [{}]
         while pending:
             ranges = pending.pop()
             circuit = self._run.circuit(root, [(n, r.start, r.stop) for n, r in ranges.items()])
-            listing, batch = Listing(circuit, self._marks, self._is_set), []
-            for values in listing:
-                batch.append(values)
-                if listing.size > limit:
-                    break
-            else:
-                yield from sorted(batch, key=self._order if any(self._is_set) else None)
+            listing = Listing(circuit, self._marks, self._is_set)
+            if circuit.volume() <= limit:
+                yield from sorted(listing, key=self._order if any(self._is_set) else None)
                 continue
             for variable in self._nodes:
                 if half := len(nodes := ranges.get(variable, everywhere)) // 2:
                     pending += [ranges | {variable: part} for part in (nodes[half:], nodes[:half])]
                     break
             else:
-                yield from batch
                 yield from listing
 
     def _order(self, values: Values) -> tuple[Values, Values]:

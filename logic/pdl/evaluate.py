@@ -29,6 +29,8 @@ _Task: TypeAlias = Generator[Any, NodeSet, NodeSet]
 
 _SPARSE = 4
 """Looking ahead pays from a set this many times smaller than the set of possible ends."""
+_VERY_SPARSE = 256
+"""The same along a compound star, which without its tests may cover whole trees, slowly."""
 _SUBTREE_BATCH = 1 << 18
 
 _forests: WeakKeyDictionary[Corpus, Forest] = WeakKeyDictionary()
@@ -160,7 +162,7 @@ class _Run:
             ends = self.labelled(body, ends)
         # Looking ahead from few nodes is cheaper than coming back from many.
         cached = isinstance(path, Axis) and isinstance(body, Constant)
-        if self.options.narrowing and not cached and len(nodes) * _SPARSE <= len(ends):
+        if self.options.narrowing and not cached and len(nodes) * _sparse(path) <= len(ends):
             ends = ends & (yield self.follow(path, nodes, backward=False))
         if not isinstance(body, Atom):
             ends = yield self.holds(body, ends)
@@ -215,6 +217,12 @@ class _Run:
             found = found | copies.originals_of((yield run.holds(formula.body, copies.roots)))
             done = copies.stop
         return found
+
+
+def _sparse(path: Path) -> int:
+    steps = path.parts if isinstance(path, Seq) else (path,)
+    compound = any(isinstance(s, Star | Plus) and not isinstance(s.path, Axis) for s in steps)
+    return _VERY_SPARSE if compound else _SPARSE
 
 
 def _code(axis: Axis, backward: bool) -> int:

@@ -118,6 +118,12 @@ def test_sets_are_counted_exactly_and_listed_lazily():
     assert all(x == 1 and x in nodes for x, nodes in first)
 
 
+@pytest.mark.parametrize("size", range(51, 56))
+def test_counts_are_exact_around_the_precision_of_a_float(size):
+    nonempty = MsoEvaluator(parse_mso("exists x. x in X"))
+    assert nonempty.solutions(read("(a " * size + ")" * size)).count == 2**size - 1
+
+
 def read(text):
     with TemporaryDirectory() as folder:
         Path(folder, "t.mrg").write_text(text)
