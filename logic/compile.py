@@ -2,10 +2,10 @@
 
 from logic.mso.syntax import Mso
 from logic.syntax import Formula
-from treeauto.automaton import Deterministic
+from treeauto.lazy import Lazy
 
 
-def automaton_of(formula: Formula) -> Deterministic[int]:
+def automaton_of(formula: Formula) -> Lazy:
     """The lazy deterministic automaton of the trees, with one label a node, that satisfy an MSO
     sentence, or whose root satisfies a PDL formula."""
     if isinstance(formula, Mso):

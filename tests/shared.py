@@ -18,7 +18,7 @@ def shared(name):
     return SHARED / name
 
 
-def gold(name, **wanted):
+def gold(name, /, **wanted):
     """The rows of a gold file that have the wanted values. There must be some."""
     lines = shared(f"gold/{name}.jsonl").read_text(encoding="utf-8").splitlines()
     rows = [row for row in map(json.loads, lines) if wanted.items() <= row.items()]

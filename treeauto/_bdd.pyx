@@ -55,6 +55,10 @@ cdef class Bdds(Diagrams):
     def either(self, int32_t f, int32_t g):
         return self._choose(f, 1, g)
 
+    def choose(self, int32_t f, int32_t g, int32_t h):
+        """If f then g else h."""
+        return self._choose(f, g, h)
+
     def implies(self, int32_t f, int32_t g):
         return self._choose(f, g, 1)
 
@@ -82,6 +86,11 @@ cdef class Bdds(Diagrams):
         """`f` with functions put for variables, all at once."""
         self._start_walk()
         return self._compose(f, replacements)
+
+    def renamed_copies(self, Bdds source not None, functions, const vector[int32_t]& names):
+        """Functions of another store in this one, with `names[v]` for each variable v."""
+        source._start_walk()
+        return [self._copy(source, f, names) for f in functions]
 
     def shift(self, int32_t f, int32_t offset):
         """`f` with `offset` added to every variable."""
@@ -131,7 +140,6 @@ cdef class Bdds(Diagrams):
         return result
 
     cdef int32_t _choose(self, int32_t f, int32_t g, int32_t h) except -1:
-        """If f then g else h."""
         if g == f:
             g = 1
         if h == f:
@@ -202,6 +210,17 @@ cdef class Bdds(Diagrams):
         self.images[f] = self._choose(test, high, low)
         self.stamps[f] = self.walk
         return self.images[f]
+
+    cdef int32_t _copy(self, Bdds source, int32_t f, const vector[int32_t]& names) except -1:
+        if f <= 1:
+            return f
+        cdef Node node = source.nodes[f]
+        cdef int32_t low, high
+        if source.stamps[f] != source.walk:
+            low, high = self._copy(source, node.low, names), self._copy(source, node.high, names)
+            source.images[f] = self._choose(self.intern(names.at(node.variable), 0, 1), high, low)
+            source.stamps[f] = source.walk
+        return source.images[f]
 
     cdef int32_t _shift(self, int32_t f, int32_t offset) except -1:
         if f <= 1:

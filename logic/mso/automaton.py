@@ -53,7 +53,7 @@ class _Builder:
     def build(self, formula: Formula) -> Steps[Formula, Deterministic[Any]]:
         """A table if the formula's parts and then the formula have small ones, else lazy."""
         operands = [] if isinstance(formula, At | Related) else list(formula.operands())
-        parts = yield from each(operands)
+        parts: list[Deterministic[Any]] = yield from each(operands)
         if all(isinstance(part, _Decided) for part in parts):
             with suppress(TooManyStates):
                 return _Decided(self._table(formula), self._table(negation(formula)))

@@ -147,8 +147,8 @@ class _Rewriter:
             return self._conjunction([*outside, (yield _Bind(variable, conjunction(inside)))])
         # exists v. f | g  =  (exists v. f) | (exists v. g)
         if isinstance(body, Not) and isinstance(body.operand, And):
-            options = yield from each(_Bind(variable, negation(p)) for p in body.operand.parts)
-            return negation(self._conjunction([negation(option) for option in options]))
+            options = [_Bind(variable, negation(part)) for part in body.operand.parts]
+            return negation(self._conjunction(list(map(negation, (yield from each(options))))))
         bound = Exists(variable, body)
         return fold_existential(bound) if self._translator is None else bound
 

@@ -92,6 +92,19 @@ def free_variables(formula: Formula) -> tuple[str, ...]:
     return recurse(_free_variables, formula, _free)
 
 
+def existential_closure(formula: Formula) -> Formula:
+    """The sentence that some values of an MSO formula's free variables satisfy it.
+
+    A PDL formula is returned as it is.
+    """
+    if not isinstance(formula, Mso):
+        return formula
+    body = formula.body
+    for variable in reversed(free_variables(body)):
+        body = Exists(variable, body)
+    return Mso(body)
+
+
 def _free_variables(term: Term) -> Steps[Term, tuple[str, ...]]:
     match term:
         case At(_, node):
@@ -105,6 +118,6 @@ def _free_variables(term: Term) -> Steps[Term, tuple[str, ...]]:
             inner = yield body
             uses = [v for v in inner if v != variable]
         case _:
-            parts = yield from each(term.operands())
+            parts: list[tuple[str, ...]] = yield from each(term.operands())
             uses = [v for part in parts for v in part]
     return tuple(dict.fromkeys(uses))

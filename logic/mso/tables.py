@@ -21,8 +21,12 @@ class TableCompiler:
     """A formula's automaton accepts the trees, with a track per free variable, that satisfy it
     and in which each node variable marks exactly one node."""
 
-    def __init__(self, algebra: Algebra) -> None:
+    def __init__(
+        self, algebra: Algebra, observe: Callable[[Formula, int], None] | None = None
+    ) -> None:
+        """`observe` is told the number of states of each compound subformula, as it is built."""
         self.algebra = algebra
+        self._observe = observe
         self.compiled: dict[Formula, Tracked] = {}
 
     def compile(self, formula: Formula) -> Tracked:
@@ -31,7 +35,7 @@ class TableCompiler:
 
     def _named_step(self, formula: Formula) -> Steps[Formula, Tracked]:
         try:
-            return (yield from self._step(formula))
+            automaton = yield from self._step(formula)
         except (BudgetExceeded, MemoryError) as error:
             cause = error.cause if isinstance(error, BudgetExceeded) else "memory ran out"
             parts = [p.operand if isinstance(p, Not) else p for p in formula.operands()]
@@ -39,6 +43,9 @@ class TableCompiler:
             largest = f", from parts of up to {max(sizes):,} states" if sizes else ""
             named = show(formula, _NAMED_LENGTH)
             raise BudgetExceeded(f"{cause} on the automaton of '{named}'{largest}") from None
+        if self._observe is not None and isinstance(formula, Not | And | Iff | Exists):
+            self._observe(formula, automaton.table.states)
+        return automaton
 
     def _step(self, formula: Formula) -> Steps[Formula, Tracked]:
         algebra = self.algebra

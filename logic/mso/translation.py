@@ -111,7 +111,7 @@ class Translator:
         match formula:
             case pdl.Diamond(path, body) | pdl.Box(path, body):
                 y = fresh_variable({x, root})
-                leads, holds = yield from each([(Related(x, path, y), root), (At(body, y), root)])
+                leads, holds = (yield Related(x, path, y), root), (yield At(body, y), root)
                 if isinstance(formula, pdl.Box):
                     return Forall(y, Implies(leads, holds))
                 return Exists(y, conjunction([leads, holds]))

@@ -1,7 +1,8 @@
 """From a PDL formula to its automata."""
 
+from collections.abc import Hashable
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from logic.atoms import atoms_of, label_test
 from logic.pdl import syntax as pdl
@@ -9,12 +10,11 @@ from logic.pdl.closure import fischer_ladner_closure
 from logic.pdl.normal_form import normal_form
 from logic.syntax import And, Constant, Formula, Not, Or
 from treeauto.alphabet import LabelTest, passes
-from treeauto.automaton import Deterministic
+from treeauto.lazy import Lazy, Settled
 from treeauto.twoway.automaton import Direction, Move, Transition, TwoWayAutomaton
 from treeauto.twoway.summaries import SummaryAutomaton
 from treebase.errors import Unsupported
 from treebase.graphs import strongly_connected_components
-from treebase.numbering import Numbering
 from treebase.terms import Term
 from treebase.tree import Letter
 
@@ -75,7 +75,7 @@ def _test(formula: Formula) -> LabelTest:
     return _Inside(formula.body) if isinstance(formula, pdl.Within) else label_test(formula)
 
 
-class PdlAutomaton(Deterministic[int]):
+class PdlAutomaton(Lazy):
     """The deterministic automaton of the trees whose root satisfies a PDL formula.
 
     It runs one summary automaton for the formula and one for the body of each `within`, inner
@@ -90,24 +90,19 @@ class PdlAutomaton(Deterministic[int]):
         self._bodies = [term.body for (term,) in inner_first if isinstance(term, pdl.Within)]
         self._layers = [SummaryAutomaton(_two_way_automaton(f)) for f in (*self._bodies, formula)]
         self._atoms = atoms_of(formula)
-        self._states: Numbering[tuple[int | None, ...]] = Numbering([(0,) * len(self._layers)])
+        super().__init__([], (0,) * len(self._layers))
 
-    @property
-    def nil(self) -> int:
-        return 0
+    def _is_final(self, state: Any) -> bool:
+        return self._layers[-1].is_final(state[-1])
 
-    def is_final(self, state: int) -> bool:
-        outermost = self._states[state][-1]
-        return outermost is not None and self._layers[-1].is_final(outermost)
-
-    def letter_class(self, letter: Letter) -> frozenset[LabelTest]:
+    def _classify(self, letter: Letter) -> frozenset[LabelTest]:
         return frozenset(atom for atom in self._atoms if passes(atom, letter))
 
-    def step(self, letter: Letter, children: int, siblings: int) -> int | None:
-        passed = set(self.letter_class(letter))
+    def _target(self, letter: Letter, children: Any, siblings: Any) -> Hashable:
+        passed = set(self._classify(letter))
         reached = []
         for layer, body, below, beside in zip_longest(
-            self._layers, self._bodies, self._states[children], self._states[siblings]
+            self._layers, self._bodies, children, siblings
         ):
             reached.append(
                 None if below is None or beside is None else layer.step_on(passed, below, beside)
@@ -116,4 +111,4 @@ class PdlAutomaton(Deterministic[int]):
                 alone = layer.step_on(passed, below, layer.nil)
                 if alone is not None and layer.is_final(alone):
                     passed.add(_Inside(body))
-        return None if reached[-1] is None else self._states.number(tuple(reached))
+        return Settled.REJECTED if reached[-1] is None else tuple(reached)

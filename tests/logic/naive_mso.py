@@ -11,7 +11,7 @@ from tests.logic import naive_pdl
 class Model(naive_pdl.Model):
     def __init__(self, tree):
         super().__init__(tree)
-        self.where, self.pairs = cache(self.where), cache(self.pairs)
+        self.where, self.pairs, self._holds = map(cache, (self.where, self.pairs, self._holds))
 
     def domain(self, variable):
         nodes = sorted(self.nodes)
@@ -20,6 +20,10 @@ class Model(naive_pdl.Model):
         return [frozenset(c) for size in range(len(nodes) + 1) for c in combinations(nodes, size)]
 
     def holds(self, formula, values):
+        return self._holds(formula, *(values[v] for v in mso.free_variables(formula)))
+
+    def _holds(self, formula, *chosen):
+        values = dict(zip(mso.free_variables(formula), chosen, strict=True))
         match formula:
             case mso.Mso(body):
                 return self.holds(body, values)

@@ -81,7 +81,9 @@ def test_a_huge_witness_is_withheld():
 def test_command(cli):
     outcome = cli("sat", "--pdl", "a & b & <down>c", "--json")
     witness = {"labels": ["a", "b"], "children": [{"labels": ["c"], "children": []}]}
-    assert outcome.rows == [{"satisfiable": True, "labels": "many", "witness": witness}]
+    assert outcome.rows == [
+        {"satisfiable": True, "labels": "many", "witness": witness, "bindings": {}}
+    ]
     assert outcome.status == 0
     outcome = cli("sat", "--pdl", "a & b", "--labels", "one")
     assert (outcome.status, outcome.out) == (1, "unsatisfiable (--labels one: one label a node)\n")
@@ -91,7 +93,7 @@ def test_relative_to_a_grammar(cli):
     grammar = ["--grammar", EXAMPLES / "telescope.cfg", "--json"]
     assert cli("sat", "--pdl", "<down*>(PP & <down^+>PP)", *grammar).rows[0]["satisfiable"]
     assert cli("sat", "--pdl", "<down*>(PP & <down>PP)", *grammar).rows == [
-        {"satisfiable": False, "labels": "one", "witness": None}
+        {"satisfiable": False, "labels": "one", "witness": None, "bindings": {}}
     ]
 
 

@@ -81,7 +81,7 @@ class Algebra:
         """Accepts where the track marks exactly one node, and the test holds there."""
         return Tracked(self._minimal(_marked_node, self.alphabet, test), (track,))
 
-    def _minimal(self, construction: Callable[..., Table], *operands: Hashable) -> Table:
+    def _minimal(self, construction: Callable[..., Table], *operands: object) -> Table:
         key = (construction, *operands)
         table = self._memo.get(key)
         if table is None:

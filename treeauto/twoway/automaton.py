@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from treeauto.alphabet import Alphabet, LabelTest
+from treeauto.relational.emptiness import Emptiness
 from treebase.errors import InputError
 from treebase.graphs import strongly_connected_components
 from treebase.tree import Tree
@@ -67,15 +68,16 @@ class TwoWayAutomaton:
 
     def witness(self, alphabet: Alphabet) -> Tree | None:
         """A small accepted tree over the alphabet, or None if there is none."""
-        from treeauto.twoway.emptiness import Emptiness
-
-        return Emptiness(self, alphabet).witness()
+        return self.emptiness(alphabet).witness()
 
     def is_empty(self, alphabet: Alphabet) -> bool:
         """Whether no tree over the alphabet is accepted, in single exponential time."""
-        from treeauto.twoway.emptiness import Emptiness
+        return self.emptiness(alphabet).is_empty
 
-        return Emptiness(self, alphabet).is_empty
+    def emptiness(self, alphabet: Alphabet) -> Emptiness:
+        from treeauto.twoway.interfaces import relational_form
+
+        return Emptiness(relational_form(self, alphabet))
 
     def successors(self, state: Hashable) -> list[Hashable]:
         if state not in self.transitions:

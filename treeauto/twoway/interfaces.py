@@ -17,18 +17,10 @@ from typing import TypeAlias
 
 from treeauto._bdd import Bdds
 from treeauto.alphabet import Alphabet, LabelTest
+from treeauto.relational.automaton import COPIES, Place, Relational
 from treeauto.twoway.automaton import DOWNWARD, Direction, Move, TwoWayAutomaton
 from treeauto.twoway.equations import Values, solve_at_node
 from treeauto.twoway.returns import dangerous_returns
-from treebase.tree import Letter
-
-# A place is where a hedge stands: the whole tree, or the direction that leads to it.
-ROOT = Direction.STAY
-PLACES = (ROOT, *DOWNWARD)
-
-# Each slot has three adjacent variables: for a hedge, its children and its later siblings.
-# The copy for a direction is that direction's number away from the hedge's own.
-COPIES = 3
 
 
 @dataclass(frozen=True)
@@ -62,9 +54,13 @@ class Neighbour:
 Slot: TypeAlias = Claim | Assumption | Return | LetterBit | Neighbour
 
 
-class Interfaces:
-    """The variables, and for each place the constraints that tie a hedge's interface to its
-    first letter and to the interfaces of its children and later siblings."""
+def relational_form(automaton: TwoWayAutomaton, alphabet: Alphabet) -> Relational:
+    """The one-way automaton, over the alphabet, whose states are the interfaces."""
+    return _Interfaces(automaton, alphabet).relational()
+
+
+class _Interfaces:
+    """A downward direction has the number of the place that it leads to, and of that copy."""
 
     def __init__(self, automaton: TwoWayAutomaton, alphabet: Alphabet) -> None:
         self.bdds = Bdds()
@@ -74,14 +70,22 @@ class Interfaces:
         self._passing = {test: alphabet.passing(test) for test in automaton.tests}
         self.slots = {slot: COPIES * n for n, slot in enumerate(dict.fromkeys(self._all_slots()))}
         self.not_nil = self.slots[Neighbour(Direction.STAY)]
-        tests = {test: self._letters_passing(test) for test in automaton.tests}
-        values = solve_at_node(automaton, self.bdds, tests, self._leave)
-        self.constraints = {place: list(self._constraints(place, values)) for place in PLACES}
 
-    def letter(self, assignment: dict[int, bool]) -> Letter:
-        """The letter that the assignment spells. A bit that it leaves out is 0."""
-        true = (slot for slot, variable in self.slots.items() if assignment.get(variable))
-        return self._alphabet.decode({slot.bit for slot in true if isinstance(slot, LetterBit)})
+    def relational(self) -> Relational:
+        tests = {test: self._letters_passing(test) for test in self._automaton.tests}
+        values = solve_at_node(self._automaton, self.bdds, tests, self._leave)
+        return Relational(
+            self.bdds,
+            self._alphabet,
+            {place: list(self._constraints(Direction(place), values)) for place in Place},
+            self.not_nil,
+            {slot.bit: v for slot, v in self.slots.items() if isinstance(slot, LetterBit)},
+            {
+                v: isinstance(slot, Assumption | Return)
+                for slot, v in self.slots.items()
+                if v != self.not_nil and not isinstance(slot, LetterBit)
+            },
+        )
 
     def _all_slots(self) -> Iterator[Slot]:
         """Every slot at least once, with those that depend on each other close together."""
@@ -89,6 +93,8 @@ class Interfaces:
         entering = {q for d in DOWNWARD for q in automaton.targets[d]} - automaton.invariants
         leaving = {q for d in DOWNWARD for q in automaton.targets[Direction(-d)]}
         yield from map(Neighbour, (Direction.STAY, Direction.PARENT, Direction.PREVIOUS_SIBLING))
+        # Where a node has one label of many, the label decides which other slots matter.
+        yield from (LetterBit(b) for bits in self._alphabet.bits if len(bits) > 1 for b in bits)
         for component in automaton.components:
             for state in component:
                 transition = automaton.transitions[state]
@@ -100,6 +106,7 @@ class Interfaces:
                 if state in leaving:
                     yield Assumption(state)
                 yield from (Return(state, back) for back in self._returns.get(state, ()))
+        yield from (LetterBit(bit) for bits in self._alphabet.bits for bit in bits)
 
     def _variable(self, slot: Slot, copy: int = 0) -> int:
         return self.bdds.variable(self.slots[slot] + copy)
@@ -135,7 +142,7 @@ class Interfaces:
     def _constraints(self, place: Direction, values: Values) -> Iterator[int]:
         automaton, bdds = self._automaton, self.bdds
         standing = {self.slots[Neighbour(Direction(-d))]: int(d == place) for d in DOWNWARD}
-        if place == ROOT:
+        if place == Place.ROOT.value:
             yield bdds.compose(values[automaton.initial], standing)
             yield bdds.cube({self.not_nil + Direction.NEXT_SIBLING: False})
         else:

@@ -1,0 +1,1 @@
+"""Nondeterministic automata whose states are Boolean assignments, and sets of them BDDs."""

@@ -1,0 +1,22 @@
+"""JSON for results that hold trees, which may be deeper than the `json` module can go."""
+
+import json
+from collections.abc import Mapping
+
+from treebase.tree import Tree
+
+
+def json_object(fields: Mapping[str, object]) -> str:
+    """One line of JSON. A tree is `{"labels": …, "children": …}`, and a set a sorted list."""
+    return "{" + ", ".join(f"{_value(key)}: {_value(v)}" for key, v in fields.items()) + "}"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, Tree):
+        return value.to_json()
+    if isinstance(value, Mapping):
+        return json_object(value)
+    if isinstance(value, frozenset | list | tuple):
+        items = sorted(value) if isinstance(value, frozenset) else value
+        return "[" + ", ".join(map(_value, items)) + "]"
+    return json.dumps(value, ensure_ascii=False)
