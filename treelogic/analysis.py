@@ -117,26 +117,30 @@ def label_formulas(
 
 
 def lexicon_formulas(
-    lexicon: Mapping[str, Iterable[str]], *, exclusive: bool = False, logic: str = "pdl"
+    lexicon: Mapping[str, Iterable[str]],
+    *,
+    categories: Iterable[str] = (),
+    exclusive: bool = False,
+    logic: str = "pdl",
 ) -> str:
     """An open lexicon: a known word is a leaf under one of its tags, and any other is free.
 
-    A word that is spelt like a tag may label inner nodes too. `exclusive` adds that no node is
-    two words, which matters only where a node may have several labels.
+    A word that is spelt like a tag, or like one of the `categories`, may label inner nodes too.
+    `exclusive` adds that no node is two words, which matters only if it may have several labels.
     """
     say = _dialect(logic)
     at, leaf = say.test.format, say.test.format("leaf")
     classes: dict[tuple[str, ...], list[str]] = {}
     for word, tags in lexicon.items():
         classes.setdefault(tuple(sorted(set(tags))), []).append(word)
-    all_tags = {tag for tags in classes for tag in tags}
+    inner = {*categories, *(tag for tags in classes for tag in tags)}
     entries = [
         f"\n  ({_any(at(_quoted(word)) for word in words)}"
         f" => {say.parent.format(_any(at(_quoted(tag)) for tag in tags))})"
         for tags, words in classes.items()
     ]
     tagged = f"{leaf} =>{' &'.join(entries) or ' true'}"
-    known = [at(_quoted(word)) for word in lexicon if word not in all_tags]
+    known = [at(_quoted(word)) for word in lexicon if word not in inner]
     lines = [
         "# An open lexicon: a word that is not listed may have any tag.",
         f"constraint known-words = {say.everywhere.format(tagged)}",

@@ -197,6 +197,11 @@ def test_random_grammars_with_empty_rules(logic):
         assert [not names for names in failures] == [derives(grammar, tree) for tree in pool]
 
 
+def test_a_word_may_be_spelt_like_a_category(cli, trees):
+    text = cli("formula", "lexicon", "--treebank", "-", stdin="(S (N S))").out
+    assert broken(text, trees("(S (N S)) (S (V S))")) == [set(), {"known-words"}]
+
+
 def test_a_treebank_keeps_to_its_own_lexicon(cli):
     text = cli("formula", "lexicon", "--treebank", EXAMPLES / "sample.ptb").out
     assert cli("check", "-f", "-", EXAMPLES / "sample.ptb", stdin=text).status == 0

@@ -26,7 +26,7 @@ from treelogic.cli.options import add_encoding_option
 _OPTIONS = {
     "cfg": ("open_lexicon", "exclusive"),
     "heads": (),
-    "lexicon": ("treebank", "exclusive"),
+    "lexicon": ("treebank", "categories", "exclusive"),
     "labels": ("categories", "tags", "start", "basic"),
 }
 
@@ -39,7 +39,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add("--open-lexicon", action="store_true", help="cfg: let unknown words have any tag")
     add("--exclusive", action="store_true", help="cfg, lexicon: forbid two symbols at one node")
     add("--treebank", action="store_true", help="lexicon: FILE is a treebank file or folder")
-    add("--categories", metavar="'A B'", help="labels: the labels of phrases")
+    add("--categories", metavar="'A B'", help="labels, lexicon: the labels of phrases")
     add("--tags", metavar="'A B'", help="labels: the parts of speech")
     add("--start", metavar="A", help="labels: the label of the root (default: S)")
     add("--basic", action="store_true", help="labels: compare basic categories, as @NP does")
@@ -71,11 +71,16 @@ def _generate(arguments: argparse.Namespace) -> str:
         case "heads":
             return analysis.head_formulas(read_head_table(file, encoding=encoding), logic=logic)
         case "lexicon":
+            categories = _labels(arguments.categories or "")
             if arguments.treebank:
-                lexicon = analysis.lexicon_of(load(file, encoding=encoding))
+                corpus = load(file, encoding=encoding)
+                lexicon = analysis.lexicon_of(corpus)
+                categories += map(corpus.label, set(corpus.parents) - {-1})
             else:
                 lexicon = analysis.read_lexicon(file, encoding=encoding)
-            return analysis.lexicon_formulas(lexicon, exclusive=arguments.exclusive, logic=logic)
+            return analysis.lexicon_formulas(
+                lexicon, categories=categories, exclusive=arguments.exclusive, logic=logic
+            )
     if not (arguments.categories and arguments.tags):
         raise InputError("'labels' needs --categories and --tags")
     return analysis.label_formulas(
