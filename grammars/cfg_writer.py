@@ -4,8 +4,8 @@ import re
 from fractions import Fraction
 
 from grammars.cfg import CFG, Symbol, Word
-from treebase.errors import InputError, Place
-from treebase.text import PathLike, normalise, source_name
+from treebase.files import atomic_write
+from treebase.text import PathLike, normalise
 from treebase.tree import EPSILON
 
 _SPECIAL_IN_LABEL = re.compile(rf"""[\\|\[\]→]|(?<=-)>|^['"\#%]|^{EPSILON}$""")
@@ -13,11 +13,8 @@ _SPECIAL_IN_LABEL = re.compile(rf"""[\\|\[\]→]|(?<=-)>|^['"\#%]|^{EPSILON}$"""
 
 def write_grammar(grammar: CFG, path: PathLike) -> None:
     """Save the grammar in UTF-8."""
-    try:
-        with open(path, "w", encoding="utf-8", newline="\n") as file:
-            file.write(format_grammar(grammar))
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}", Place(source_name(path))) from None
+    with atomic_write(path) as file:
+        file.write(format_grammar(grammar))
 
 
 def format_grammar(grammar: CFG) -> str:
