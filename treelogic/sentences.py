@@ -11,6 +11,7 @@ from parsing.forest import Forest
 from parsing.languages import free_forest, language_forest
 from parsing.yields import yield_automaton
 from treeauto.automaton import Deterministic
+from treebase.counts import format_count
 from treebase.errors import InputError, warn
 from treebase.text import PathLike, normalise, read_text, source_name
 from treebase.tree import EPSILON
@@ -117,15 +118,6 @@ class SentenceParser:
             categories = self.categories or [label for label in self.labels if label not in words]
             language = free_forest(categories, words)
         return language.with_yield(yield_automaton(words))
-
-
-def format_count(count: int | float) -> str:
-    """All the digits of a count, of which `str` refuses more than 4,300, or `inf`."""
-    if isinstance(count, float) or count.bit_length() < 1000:
-        return str(count)
-    from decimal import Decimal
-
-    return str(Decimal(count))
 
 
 def _some(words: Sequence[str], conjunction: str) -> str:

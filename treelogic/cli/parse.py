@@ -19,6 +19,7 @@ from typing import cast
 
 from grammars.cfg_reader import read_grammar
 from parsing.forest import Forest
+from treebase.counts import format_count
 from treebase.errors import InputError, Place, printable, warn
 from treebase.text import STANDARD_INPUT, decode, read_text, source_name
 from treebase.tree import Tree
@@ -28,7 +29,7 @@ from treelogic.cli.options import (
     optional_formula_from,
     positive_integer,
 )
-from treelogic.sentences import SentenceParser, format_count, words_of
+from treelogic.sentences import SentenceParser, words_of
 
 _TREES_SHOWN = 5
 
