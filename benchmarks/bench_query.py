@@ -2,7 +2,9 @@
 
 import os
 from functools import partial
+from pathlib import Path
 from statistics import geometric_mean
+from tempfile import TemporaryDirectory
 
 import treelogic
 from benchmarks.harness import SHARED, TREELOGIC, best_time, duration, gold, report, run_command
@@ -92,7 +94,29 @@ def whole_command() -> None:
         report(job, other.seconds, peer, ours.seconds, f"{other.megabytes:.0f} MB")
 
 
+def from_index() -> None:
+    text = COMMAND_QUESTION[0]
+    with TemporaryDirectory() as folder:
+        index = Path(folder, "icepahc.index")
+        treelogic.write_index(ICEPAHC, output=index)
+        commands = (
+            [TREELOGIC, "query", "--pdl", text, "--count", index],
+            ["wc", "-w", *ICEPAHC.iterdir()],
+        )
+        turns = [[run_command(command, 1) for command in commands] for _ in range(10)]
+    ours, wc = (min(runs, key=lambda run: run.seconds) for runs in zip(*turns, strict=True))
+    assert int(ours.output) == gold("queries", query=text)[0]["count"]
+    report(
+        "query --count on icepahc's index",
+        ours.seconds,
+        "wc -w",
+        wc.seconds,
+        f"{ours.megabytes:.0f} MB",
+    )
+
+
 def run() -> None:
+    from_index()
     whole_command()
     against_tgrep()
     scaling()

@@ -3,15 +3,47 @@
 import re
 from array import array
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import compress
 from threading import Lock
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
-from logic.atoms import Atom, Category, Label, Regex
+from logic.atoms import Atom, Attribute, Category, Label, Regex
+from logic.syntax import Formula
 from treebanks.corpus import Vocabulary
+from treebanks.dependencies import FIELDS, NO_VALUE, attribute_names, features
+from treebase.errors import Unsupported, warn
 
 _TABLES_KEPT = 512
+
+
+class AnyOf(Atom):
+    """A disjunction of atoms, which one table decides."""
+
+    options: tuple[Atom, ...]
+
+    @cached_property
+    def _split(self) -> tuple[set[str], list[Atom]]:
+        texts = {atom.text for atom in self.options if isinstance(atom, Label)}
+        return texts, [atom for atom in self.options if not isinstance(atom, Label)]
+
+    def matches(self, label: str) -> bool:
+        texts, others = self._split
+        return label in texts or any(atom.matches(label) for atom in others)
+
+
+class _Value(Atom):
+    """An attribute's test on an entry of its column. `Acc,Dat` is each value, and also both."""
+
+    name: str
+    value: Atom
+
+    def matches(self, label: str) -> bool:
+        if self.name in FIELDS:
+            return label != NO_VALUE and self.value.matches(label)
+        found = features(label).get(self.name)
+        return found is not None and any(map(self.value.matches, {found, *found.split(",")}))
 
 
 class LabelTable(NamedTuple):
@@ -47,9 +79,29 @@ def label_table(atom: Atom, vocabulary: Vocabulary) -> LabelTable:
         return table
 
 
+def attribute_table(attribute: Attribute, vocabulary: Vocabulary) -> tuple[str, LabelTable]:
+    """The column that holds an attribute other than `upos`, and the table of its values."""
+    column = attribute.name if attribute.name in FIELDS else "feats"
+    test = _Value(attribute.name, attribute.value)
+    return column, label_table(test, vocabulary.attributes[column])
+
+
+def check_attributes(formula: Formula, vocabulary: Vocabulary) -> None:
+    """Once all trees are read, warn of attributes that none has; refuse them if all are brackets."""
+    used = [term for term in formula.subterms() if isinstance(term, Attribute)]
+    known = attribute_names(vocabulary) if used else set()
+    for name in dict.fromkeys(term.name for term in used if term.name not in known):
+        if not known:
+            raise Unsupported(
+                f"bracketed trees have no attribute '{name}'; a label with = needs quotes"
+            )
+        warn(f"no word has the attribute '{name}'; there are {', '.join(sorted(known))}")
+
+
 def forget_tables(vocabulary: Vocabulary) -> None:
     """Drop what is cached for this vocabulary."""
-    _tables.pop(vocabulary, None)
+    for each in (vocabulary, *vocabulary.attributes.values()):
+        _tables.pop(each, None)
 
 
 def _matching(atom: Atom, vocabulary: Vocabulary, first: int) -> Iterable[int]:
@@ -57,6 +109,10 @@ def _matching(atom: Atom, vocabulary: Vocabulary, first: int) -> Iterable[int]:
         case Label(text):
             entry = vocabulary.find(text)
             return [entry] if entry >= first else []
+        case AnyOf(options):
+            return {entry for option in options for entry in _matching(option, vocabulary, first)}
+        case _Value(name, Label() as value) if name in FIELDS and value.text != NO_VALUE:
+            return _matching(value, vocabulary, first)
         case Category(text):
             clues = [(text, True)]
         case Regex(pattern, False):

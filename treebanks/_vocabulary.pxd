@@ -15,6 +15,7 @@ cdef class Vocabulary:
     cdef vector[size_t] starts
     cdef vector[Slot] slots
     cdef readonly dict label_sets
+    cdef readonly dict attributes
     cdef object __weakref__
 
     cdef size_t probe(self, const char* token, size_t size, uint32_t code) noexcept

@@ -1,8 +1,9 @@
 """The interned labels of a corpus, kept as UTF-8 and decoded only when asked for."""
 
 cimport cython
+from cpython.array cimport array, clone
 from libc.stdint cimport uint32_t, uint64_t
-from libc.string cimport memcmp, memcpy
+from libc.string cimport memchr, memcmp, memcpy
 
 from treebase.budget import checkpoint
 
@@ -36,7 +37,8 @@ cdef inline uint32_t hash_of(const char* token, size_t size) noexcept:
 cdef class Vocabulary:
     """Labels, numbered in order of first sight. It only grows, so chunks can share it.
 
-    An entry in `label_sets` stands for those labels, whatever its own text is.
+    An entry in `label_sets` stands for those labels, whatever its own text is. The values of
+    dependency trees' attributes have a vocabulary for each column, in `attributes`.
     """
 
     def __cinit__(self):
@@ -45,6 +47,7 @@ cdef class Vocabulary:
         self.starts.push_back(1)
         self.slots.assign(64, Slot(0, -1))
         self.label_sets = {}
+        self.attributes = {}
 
     cdef size_t probe(self, const char* token, size_t size, uint32_t code) noexcept:
         cdef size_t mask = self.slots.size() - 1, at = code & mask
@@ -108,6 +111,25 @@ cdef class Vocabulary:
         if not plain:
             self.label_sets[entry] = labels
         return entry
+
+    def to_bytes(self):
+        """Every entry's text, each followed by a line end."""
+        return self.text.data()[1 : self.text.size()]
+
+    def merge(self, bytes text not None):
+        """Add what `to_bytes` gave, and give each line's entry: None if that is its number."""
+        cdef array entries = clone(array("i"), text.count(b"\n"), False)
+        cdef const char* at = text
+        cdef const char* stop = at + len(text)
+        cdef const char* end
+        cdef int line
+        cdef bint moved = False
+        for line in range(len(entries)):
+            end = <const char*>memchr(at, 10, stop - at)
+            entries.data.as_ints[line] = self.intern(at, end - at)
+            moved |= entries.data.as_ints[line] != line
+            at = end + 1
+        return entries if moved else None
 
     def find(self, str label):
         """The label's entry, or -1."""

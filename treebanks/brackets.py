@@ -1,18 +1,12 @@
 """Reads bracketed treebanks: Penn `.mrg` and `.ptb`, Penn-historical `.psd`."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
-from math import inf
 
 from treebanks._brackets import Scanner
-from treebanks.corpus import Corpus, Vocabulary
-from treebanks.files import treebank_files
 from treebase._utf8 import count_lines
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
-from treebase.text import PathLike, read_blocks, source_name
-
-CHUNK_NODES = 1 << 17
 
 _FAULTS = {
     "unclosed": "the tree that starts here is never closed: a ')' is missing",
@@ -20,41 +14,6 @@ _FAULTS = {
     "text": "text outside any tree: there may be an extra ')' or a missing '(' before it",
     "comment": "this comment is never closed: '*/' is missing",
 }
-
-
-def load(*paths: PathLike, encoding: str | None = None, skip_bad: bool = False) -> Corpus:
-    """The trees of these files and folders (`-` is standard input), in memory.
-
-    The encoding is detected unless it is given. A malformed tree raises `InputError`; with
-    `skip_bad` it is left out with a warning, and the other trees keep their numbers.
-    """
-    (corpus,) = read_chunks(paths, encoding=encoding, skip_bad=skip_bad, chunk_nodes=inf)
-    return corpus
-
-
-def read_chunks(
-    paths: Iterable[PathLike],
-    *,
-    encoding: str | None = None,
-    skip_bad: bool = False,
-    chunk_nodes: float = CHUNK_NODES,
-) -> Iterator[Corpus]:
-    """The same trees as `load` gives, in one or more corpora that share a vocabulary.
-
-    Each holds whole trees, and at most a block of text more than `chunk_nodes` nodes.
-    """
-    files = treebank_files(paths, encoding)
-    if not files:
-        raise InputError("a treebank is needed: give a file, a folder, or - for standard input")
-    names = [source_name(path) for path in files]
-    vocabulary = Vocabulary()
-    scanner = Scanner(vocabulary)
-    for number, path in enumerate(files):
-        scanner.begin_file(number)
-        for _ in _scan_file(scanner, read_blocks(path, encoding), names[number], skip_bad):
-            if len(scanner) >= chunk_nodes:
-                yield Corpus(vocabulary, names, *scanner.take())
-    yield Corpus(vocabulary, names, *scanner.take())
 
 
 class _Window:
@@ -96,7 +55,7 @@ class _Window:
         self.offset = offset
 
 
-def _scan_file(
+def scan_brackets(
     scanner: Scanner, blocks: Iterator[bytes], source: str, skip_bad: bool
 ) -> Iterator[None]:
     """Feed the scanner a file, and pause after each block."""

@@ -1,19 +1,35 @@
 """The columnar corpus: all nodes of all trees in preorder, as arrays of integers."""
 
+import re
 from array import array
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from treebanks._conllu import Fault, Scanner
 from treebanks._vocabulary import Vocabulary
-from treebase.tree import Tree
+from treebanks.dependencies import (
+    FIELDS,
+    VALUE_COLUMNS,
+    Dependencies,
+    conllu_of,
+    features,
+    value_vocabularies,
+)
+from treebase.errors import InputError
+from treebase.tree import Tree, Word
 
-__all__ = ["Corpus", "Sentence", "Vocabulary"]
+__all__ = ["Corpus", "Sentence", "Vocabulary", "dependency_corpus"]
+
+_SENT_ID = re.compile(r"^#[ \t]*sent_id\b[ \t]*=?[ \t]*(.*?)[ \t]*$", re.M)
 
 
 class Sentence(NamedTuple):
-    """A tree's words, and for each of its nodes and its end, how many words come before."""
+    """A tree's words, and for each of its nodes and its end, how many words come before.
+
+    For a dependency tree the offsets are those of the nodes' own words; use `word_positions`.
+    """
 
     words: list[str]
     offsets: list[int]
@@ -37,11 +53,20 @@ class Corpus:
     roots: "array[int]"
     tree_files: "array[int]"
     tree_numbers: "array[int]"
+    dependencies: Dependencies | None = None
 
     @classmethod
     def from_trees(cls, trees: Iterable[Tree]) -> "Corpus":
         """The corpus of these trees, whose nodes may carry any set of labels."""
-        vocabulary = Vocabulary()
+        vocabulary, trees = Vocabulary(), list(trees)
+        if any(tree.word is not None for tree in trees):
+            scanner = Scanner(vocabulary, value_vocabularies(vocabulary))
+            for number, tree in enumerate(trees, 1):
+                try:
+                    scanner.add(conllu_of(tree).rstrip("\n").encode(), 0, number)
+                except Fault as fault:
+                    raise InputError(f"tree {number}: {fault.args[0]}") from None
+            return dependency_corpus(scanner, vocabulary, ["<trees>"])
         labels, parents, roots = array("i"), array("i"), array("i")
         for tree in trees:
             roots.append(len(labels))
@@ -70,6 +95,51 @@ class Corpus:
     def __repr__(self) -> str:
         return f"<Corpus of {len(self):,} trees, {len(self.labels):,} nodes>"
 
+    @property
+    def is_dependency(self) -> bool:
+        """Whether the trees came from CoNLL-U, so that every node is a word."""
+        return self.dependencies is not None
+
+    def attribute(self, node: int, name: str) -> str | None:
+        """The value of a dependency node's field or feature, or None if it has none."""
+        if self.dependencies is None or self.own_word(node) is None:
+            return None
+        if name == "upos":
+            return self.label(node)
+        column = name if name in FIELDS else "feats"
+        value = self.vocabulary.attributes[column][self.dependencies.values[column][node]]
+        return value if name in FIELDS else features(value).get(name)
+
+    def attributes(self, node: int) -> dict[str, str]:
+        """All of the node's attributes: the five fields, then its features."""
+        if self.dependencies is None or self.own_word(node) is None:
+            return {}
+        fields = {name: self.attribute(node, name) or "" for name in FIELDS}
+        feats = self.vocabulary.attributes["feats"][self.dependencies.values["feats"][node]]
+        return fields | features(feats) | fields
+
+    def own_word(self, node: int) -> int | None:
+        """The offset of a dependency node's own word in its sentence."""
+        if self.dependencies is None or self.dependencies.positions[node] < 0:
+            return None
+        return self.dependencies.positions[node]
+
+    def word_positions(self, node: int) -> Sequence[int]:
+        """The offsets of the words under the node, ascending. A non-projective tree has gaps."""
+        if self.dependencies is not None:
+            return sorted(p for p in self.dependencies.positions[node : self.ends[node]] if p >= 0)
+        index = self.tree_index(node)
+        offsets, root = self.sentence(index).offsets, self.roots[index]
+        return range(offsets[node - root], offsets[self.ends[node] - root])
+
+    def conllu(self, index: int) -> str:
+        """A dependency tree's lines as they were read, each with its line end."""
+        if self.dependencies is None:
+            raise InputError("bracketed trees cannot be written as CoNLL-U")
+        index, ends = range(len(self))[index], self.dependencies.text_ends
+        lines = self.dependencies.text[ends[index - 1] if index else 0 : ends[index]]
+        return str(lines, "utf-8", "replace")
+
     def tree_index(self, node: int) -> int:
         """The index of the tree that holds the node."""
         return bisect_right(self.roots, node) - 1
@@ -87,19 +157,36 @@ class Corpus:
 
     def subtree(self, node: int) -> Tree:
         sets = self.vocabulary.label_sets
-        return Tree.from_preorder(
+        nodes = range(node, self.ends[node])
+        shape = [
             (sets.get(self.labels[n], self.label(n)), sum(1 for _ in self.children(n)))
-            for n in range(node, self.ends[node])
-        )
+            for n in nodes
+        ]
+        if self.dependencies is None:
+            return Tree.from_preorder(shape)
+        positions = self.dependencies.positions
+        words = [Word(positions[n], tuple(self.attributes(n).items())) for n in nodes]
+        if self.parents[node] < 0:
+            words[0] = words[0]._replace(lines=self.conllu(self.tree_index(node)))
+        return Tree.from_preorder(shape, words)
 
     def tree_id(self, index: int) -> str | None:
-        """The name that a Penn-historical `(ID …)` gives the tree."""
+        """The name that a Penn-historical `(ID …)` or a `sent_id` comment gives the tree."""
+        if self.is_dependency:
+            found = _SENT_ID.search(self.conllu(index))
+            return found[1] if found else None
         leaf = self._id_leaf(self.roots[index])
         return None if leaf < 0 else self.label(leaf)
 
     def sentence(self, index: int) -> Sentence:
         """The tree's words, which its id is not among."""
         root = self.roots[index]
+        if self.dependencies is not None:
+            span = slice(root, self.ends[root])
+            positions, forms = self.dependencies.positions[span], self.vocabulary.attributes["form"]
+            ordered = sorted(zip(positions, self.dependencies.values["form"][span], strict=True))
+            words = [forms[entry] for position, entry in ordered if position >= 0]
+            return Sentence(words, [*(max(0, position) for position in positions), len(words)])
         omitted = self._id_leaf(root)
         words, offsets = self.vocabulary.leaves(self.labels, self.ends, root, omitted)
         if self.vocabulary.label_sets:
@@ -114,3 +201,11 @@ class Corpus:
                 if self.ends[child] == child + 2 and self.label(child) == "ID":
                     return child + 1
         return -1
+
+
+def dependency_corpus(scanner: Scanner, vocabulary: Vocabulary, files: Sequence[str]) -> Corpus:
+    """The sentences that the scanner holds, which it gives up."""
+    columns, text = scanner.take()
+    labels, parents, ends, positions, *values, roots, tree_files, numbers, text_ends = columns
+    words = Dependencies(positions, dict(zip(VALUE_COLUMNS, values, strict=True)), text, text_ends)
+    return Corpus(vocabulary, files, labels, parents, ends, roots, tree_files, numbers, words)

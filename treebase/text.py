@@ -5,7 +5,7 @@ import os
 import sys
 import unicodedata
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from itertools import chain
@@ -40,9 +40,11 @@ def read_text(path: PathLike, encoding: str | None = None) -> str:
     return b"".join(read_blocks(path, encoding)).decode()
 
 
-def read_blocks(path: PathLike, encoding: str | None = None) -> Iterator[bytes]:
+def read_blocks(
+    path: PathLike, encoding: str | None = None, advance: Callable[[int], None] | None = None
+) -> Iterator[bytes]:
     """The same text as UTF-8, in blocks of bounded size. Clean UTF-8 is never decoded."""
-    return _clean_blocks(read_bytes(path), source_name(path), encoding)
+    return _clean_blocks(read_bytes(path, advance), source_name(path), encoding)
 
 
 def decode(data: bytes, source: str, encoding: str | None = None) -> str:
@@ -59,20 +61,30 @@ def normalise(text: str) -> str:
     return unicodedata.normalize("NFC", text)
 
 
-def read_bytes(path: PathLike) -> Iterator[bytes]:
-    """The bytes of a file or of standard input, in blocks, unpacked if they are gzipped."""
+def read_bytes(path: PathLike, advance: Callable[[int], None] | None = None) -> Iterator[bytes]:
+    """The bytes of a file or of standard input, in blocks, unpacked if they are gzipped.
+
+    `advance` is told the size of each block as it is stored.
+    """
     place = Place(source_name(path))
     if path == STANDARD_INPUT and sys.stdin is None:
         raise InputError("cannot be read: it is closed", place)
     try:
         with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else open(path, "rb") as file:
             first = file.read(max(BLOCK_SIZE, 64))
-            blocks = chain([first], iter(partial(file.read, BLOCK_SIZE), b""))
+            blocks = _measured(chain([first], iter(partial(file.read, BLOCK_SIZE), b"")), advance)
             yield from _gunzip(blocks) if first.startswith(_GZIP_MARK) else blocks
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", place) from None
     except zlib.error:
         raise InputError("this gzip file is damaged or cut short", place) from None
+
+
+def _measured(blocks: Iterable[bytes], advance: Callable[[int], None] | None) -> Iterator[bytes]:
+    for block in blocks:
+        if advance is not None:
+            advance(len(block))
+        yield block
 
 
 def _gunzip(blocks: Iterable[bytes]) -> Iterator[bytes]:

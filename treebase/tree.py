@@ -4,7 +4,7 @@ import json
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import attrgetter
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 T = TypeVar("T")
 
@@ -15,33 +15,56 @@ Letter: TypeAlias = tuple[str, ...]
 """All that an automaton reads at a node: its labels."""
 
 
+class Word(NamedTuple):
+    """What a node of a dependency tree has beside its label."""
+
+    position: int
+    """Its offset in the sentence, or -1 for the unlabelled top over several roots."""
+    attributes: tuple[tuple[str, str], ...] = ()
+    lines: str = ""
+    """At the root of a whole sentence, its CoNLL-U as read. Trees are compared without this."""
+
+
 class Tree:
     """A node with its subtree. Words are leaves whose label is the word.
 
     A treebank's node has one label. A model of a formula may have any set of labels at a node,
     which is given as an iterable of strings. No method recurses, so depth is no limit.
+    In a dependency tree every node is a word, which `word` describes.
     """
 
-    __slots__ = ("_hash", "children", "labels")
+    __slots__ = ("_hash", "children", "labels", "word")
 
     labels: tuple[str, ...]
     children: tuple["Tree", ...]
+    word: Word | None
     _hash: int
 
-    def __init__(self, label: str | Iterable[str], children: Iterable["Tree | str"] = ()) -> None:
+    def __init__(
+        self,
+        label: str | Iterable[str],
+        children: Iterable["Tree | str"] = (),
+        *,
+        word: Word | None = None,
+    ) -> None:
         labels = (label,) if isinstance(label, str) else tuple(sorted(set(label)))
         subtrees = tuple([Tree(child) if isinstance(child, str) else child for child in children])
         set_field = object.__setattr__
         set_field(self, "labels", labels)
         set_field(self, "children", subtrees)
+        set_field(self, "word", word)
         set_field(self, "_hash", hash((labels, *[child._hash for child in subtrees])))
 
     @classmethod
-    def from_preorder(cls, nodes: Iterable[tuple[str | Iterable[str], int]]) -> "Tree":
+    def from_preorder(
+        cls, nodes: Iterable[tuple[str | Iterable[str], int]], words: Sequence[Word | None] = ()
+    ) -> "Tree":
         """The tree whose nodes, in preorder, have these labels and numbers of children."""
         finished: list[Tree] = []
+        remaining = list(words)
         for label, arity in reversed(list(nodes)):
-            finished.append(cls(label, [finished.pop() for _ in range(arity)]))
+            word = remaining.pop() if remaining else None
+            finished.append(cls(label, [finished.pop() for _ in range(arity)], word=word))
         (tree,) = finished
         return tree
 
@@ -49,6 +72,11 @@ class Tree:
     def label(self) -> str:
         """The node's label. A set of labels other than one is written `{a,b}`."""
         return self.labels[0] if len(self.labels) == 1 else "{" + ",".join(self.labels) + "}"
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """A dependency node's form, lemma, upos, xpos, deprel and features."""
+        return {} if self.word is None else dict(self.word.attributes)
 
     def nodes(self) -> Iterator["Tree"]:
         """Every node in preorder, this one first."""
@@ -59,7 +87,13 @@ class Tree:
             pending.extend(reversed(node.children))
 
     def words(self) -> list[str]:
-        """The labels of the leaves from left to right, less the empty leaves `ε`."""
+        """The labels of the leaves from left to right, less the empty leaves `ε`.
+
+        Of a dependency tree, the forms in word order.
+        """
+        if self.word is not None:
+            words = sorted(n.word for n in self.nodes() if n.word and n.word.position >= 0)
+            return [dict(word.attributes).get("form", "_") for word in words]
         return [n.label for n in self.nodes() if not n.children and n.label != EPSILON]
 
     def fold(self, combine: Callable[["Tree", list[T]], T]) -> T:
@@ -113,6 +147,9 @@ class Tree:
     def _preorder(self) -> list[tuple[tuple[str, ...], int]]:
         return [(node.labels, len(node.children)) for node in self.nodes()]
 
+    def _identity(self) -> list[object]:
+        return [(n.labels, len(n.children), n.word and n.word[:2]) for n in self.nodes()]
+
     def __repr__(self) -> str:
         return f"<Tree {self}>"
 
@@ -123,14 +160,14 @@ class Tree:
         if not isinstance(other, Tree):
             return NotImplemented
         return self is other or (
-            self._hash == other._hash and self._preorder() == other._preorder()
+            self._hash == other._hash and self._identity() == other._identity()
         )
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("a Tree is immutable")
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Tree.from_preorder, (self._preorder(),)
+        return Tree.from_preorder, (self._preorder(), [node.word for node in self.nodes()])
 
 
 _SPECIAL = re.compile(r"[() \t\n\r\f\v]")

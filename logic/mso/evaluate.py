@@ -5,7 +5,7 @@ listed, and for sorting it. Only the states that the corpus reaches are built.
 """
 
 from array import array
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import TypeAlias
 
@@ -16,6 +16,7 @@ from logic.mso.core import core_form, modal_form
 from logic.mso.folding import as_predicate
 from logic.mso.marking import MarkingAutomaton
 from logic.mso.syntax import free_variables, is_set
+from logic.mso.word_order import Link, linked_pairs, passing, split_word_order
 from logic.pdl.evaluate import Evaluator, NodeSet, Optimisations
 from logic.syntax import Formula
 from treebanks.corpus import Corpus
@@ -43,6 +44,8 @@ class MsoEvaluator:
         small: int = SMALL,
     ) -> None:
         self.variables = free_variables(formula)
+        self._formula = formula
+        self._folds = fold
         self._core = core_form(modal_form(formula) if fold else formula, keep_pdl=True)
         self._predicate = as_predicate(self._core) if fold else None
         self._optimisations = optimisations
@@ -59,14 +62,35 @@ class MsoEvaluator:
         """The values of the one variable, or the roots of the trees where a sentence holds."""
         if not self.selects_nodes:
             raise ValueError("the formula's solutions are not single nodes")
+        if corpus.is_dependency and self._word_order is not None:
+            rows = self.solutions(corpus)
+            return array(
+                "i",
+                (root + sum(v - 1 for v in values if isinstance(v, int)) for root, values in rows),
+            )
         if self._predicate is not None:
             return self._holds(self._predicate.formula, corpus)
         run, _ = self._run(corpus)
         return run.marked(corpus.roots) if self.variables else run.matching(corpus.roots)
 
-    def solutions(self, corpus: Corpus) -> "Solutions":
+    def solutions(self, corpus: Corpus) -> "Solutions | ListedSolutions":
         """The solutions in all the trees."""
+        if corpus.is_dependency and self._word_order is not None:
+            rest, links = self._word_order
+            if (pairs := linked_pairs(rest._formula, links, self.variables, corpus)) is not None:
+                return ListedSolutions(pairs)
+            candidates = rest.solutions(corpus)
+            return ListedSolutions(lambda: passing(candidates, links, self.variables, corpus))
         return Solutions(corpus, self.variables, *self._run(corpus))
+
+    @cached_property
+    def _word_order(self) -> "tuple[MsoEvaluator, list[Link]] | None":
+        """For dependency trees, if `next` relates variables: the rest, and those relations."""
+        if (split := split_word_order(self._formula, self._folds)) is None:
+            return None
+        rest = MsoEvaluator(split[0], self._optimisations, small=self._small)
+        rest.variables = self.variables
+        return rest, split[1]
 
     def _holds(self, predicate: Formula, corpus: Corpus) -> NodeSet:
         if predicate not in self._evaluators:
@@ -85,6 +109,23 @@ class MsoEvaluator:
         for fact, predicate in enumerate(automaton.predicates, len(self.variables)):
             run.add_fact(fact, self._holds(predicate, corpus).members())
         return run, automaton
+
+
+class ListedSolutions:
+    """Solutions in the same order, which can be counted only by listing them."""
+
+    def __init__(self, rows: Callable[[], Iterator[tuple[int, Values]]]) -> None:
+        self._rows = rows
+
+    @cached_property
+    def count(self) -> int:
+        return sum(1 for _ in self)
+
+    def __bool__(self) -> bool:
+        return next(self._rows(), None) is not None
+
+    def __iter__(self) -> Iterator[tuple[int, Values]]:
+        return self._rows()
 
 
 class Solutions:

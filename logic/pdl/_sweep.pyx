@@ -6,6 +6,7 @@ Every sweep skips 64 absent nodes at a time, and otherwise costs what its input 
 cimport cython
 from cpython.array cimport array, clone
 from libc.stdint cimport uint8_t, uint64_t
+from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
 from treebase.budget import checkpoint
@@ -28,11 +29,12 @@ cdef extern from *:
     int bit_count(uint64_t) noexcept
 
 cdef enum:
-    DOWN, UP, RIGHT, LEFT, DOWN_FIRST, UP_FIRST, DOWN_LAST, UP_LAST, STAY
+    DOWN, UP, RIGHT, LEFT, DOWN_FIRST, UP_FIRST, DOWN_LAST, UP_LAST, NEXT, PREV, STAY
 
 AXIS_CODES = {
     "down": DOWN, "up": UP, "right": RIGHT, "left": LEFT,
     "down-first": DOWN_FIRST, "up-first": UP_FIRST, "down-last": DOWN_LAST, "up-last": UP_LAST,
+    "next": NEXT, "prev": PREV,
 }
 
 cdef array INTS = array("i")
@@ -94,6 +96,15 @@ cdef class NodeSet:
         self.known_length = size if full else -1
         if full:
             add_range(self.bits.data(), 0, size)
+
+    @staticmethod
+    def single(int size, int node):
+        """The set of one node."""
+        if not 0 <= node < size:
+            raise ValueError("no such node")
+        cdef NodeSet result = NodeSet(size)
+        add(result.bits.data(), node)
+        return result
 
     cdef Cursor cursor(self) noexcept:
         return Cursor(self.bits.data(), 0, -1, self.bits.size(), -1)
@@ -162,15 +173,24 @@ cdef struct Visit:
 
 @cython.final
 cdef class Forest:
-    """The axes over the columns of a corpus, which must describe trees in preorder."""
+    """The axes over the columns of a corpus, which must describe trees in preorder.
 
-    cdef const int[::1] labels, parents, ends
-    cdef vector[int] lefts, posting_starts, postings
+    Dependency trees have `positions`, which order the words of each tree for `NEXT` and `PREV`.
+    """
+
+    cdef const int[::1] labels, parents, ends, positions
+    cdef vector[int] lefts, nexts, prevs, posting_starts, postings
     cdef readonly int size
     cdef readonly NodeSet everything
     cdef dict ranges
 
-    def __cinit__(self, const int[::1] labels, const int[::1] parents, const int[::1] ends):
+    def __cinit__(
+        self, const int[::1] labels, const int[::1] parents, const int[::1] ends,
+        const int[::1] positions=None,
+    ):
+        if positions is not None and positions.shape[0] != labels.shape[0]:
+            raise ValueError("the columns differ in length")
+        self.positions = positions
         if not labels.shape[0] == parents.shape[0] == ends.shape[0]:
             raise ValueError("the columns differ in length")
         self.labels, self.parents, self.ends = labels, parents, ends
@@ -189,6 +209,32 @@ cdef class Forest:
                 following = self.move(RIGHT, node)
                 if following >= 0:
                     self.lefts[following] = node
+        if (axis == NEXT or axis == PREV) and self.nexts.empty():
+            self.link_words()
+
+    cdef link_words(self):
+        cdef vector[uint64_t] words
+        cdef int root = 0, node, before
+        cdef uint64_t word
+        if self.positions is None:
+            raise ValueError("these trees have no word order of their own")
+        checkpoint(8 * <Py_ssize_t>self.size)
+        self.nexts.assign(self.size, -1)
+        self.prevs.assign(self.size, -1)
+        while root < self.size:
+            words.clear()
+            for node in range(root, self.ends[root]):
+                if self.positions[node] >= 0:
+                    words.push_back(<uint64_t>self.positions[node] << 32 | <uint64_t>node)
+            sort(words.begin(), words.end())
+            before = -1
+            for word in words:
+                node = <int>(word & 0x7FFFFFFF)
+                self.prevs[node] = before
+                if before >= 0:
+                    self.nexts[before] = node
+                before = node
+            root = self.ends[root]
 
     cdef inline int move(self, int axis, int node) noexcept:
         """Where an axis leads, or -1. `DOWN` leads to the first child."""
@@ -205,6 +251,10 @@ cdef class Forest:
         if axis == UP_LAST:
             other = self.parents[node]
             return other if other >= 0 and self.ends[node] == self.ends[other] else -1
+        if axis == NEXT:
+            return self.nexts[node]
+        if axis == PREV:
+            return self.prevs[node]
         if axis == STAY:
             return node
         other = node + 1
@@ -317,6 +367,12 @@ cdef class Forest:
 
     def labelled(self, const uint8_t[::1] wanted, NodeSet nodes not None):
         """Those of the nodes whose label is marked 1 in `wanted`, which covers the vocabulary."""
+        return self.valued(self.labels, wanted, nodes)
+
+    def valued(self, const int[::1] column, const uint8_t[::1] wanted, NodeSet nodes not None):
+        """The same for any column by node."""
+        if column.shape[0] != self.size:
+            raise ValueError("the columns differ in length")
         cdef NodeSet result = nodes.blank(self.size)
         cdef int word, bit
         cdef uint64_t rest, found
@@ -324,11 +380,11 @@ cdef class Forest:
             rest, found = nodes.bits[word], 0
             if rest == ~<uint64_t>0:
                 for bit in range(63, -1, -1):
-                    found = found << 1 | wanted[self.labels[word << 6 | bit]]
+                    found = found << 1 | wanted[column[word << 6 | bit]]
             else:
                 while rest:
                     bit = lowest_bit(rest)
-                    found |= <uint64_t>wanted[self.labels[word << 6 | bit]] << bit
+                    found |= <uint64_t>wanted[column[word << 6 | bit]] << bit
                     rest &= rest - 1
             result.bits[word] = found
         return result
@@ -399,7 +455,12 @@ cdef class Subtrees:
                 parents.data.as_ints[at] = -1 if node == root else original.parents[node] + shift
                 ends.data.as_ints[at] = original.ends[node] + shift
                 at += 1
-        self.forest = Forest(labels, parents, ends)
+        cdef array positions = None
+        if original.positions is not None:
+            positions = clone(INTS, size, False)
+            for at in range(size):
+                positions.data.as_ints[at] = original.positions[self.origins[at]]
+        self.forest = Forest(labels, parents, ends, positions)
 
     def copies_of(self, NodeSet nodes not None):
         """Every copy of these nodes of the original."""

@@ -6,23 +6,23 @@ climb (see `plan`), which costs the sizes of the subtrees at which it is asked.
 """
 
 from collections import Counter
-from collections.abc import Generator
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
-from logic.atoms import Atom
-from logic.label_tables import label_table
+from logic.atoms import Atom, Attribute, Regex
+from logic.label_tables import attribute_table, label_table
 from logic.pdl._sweep import AXIS_CODES, Forest, NodeSet, Subtrees
 from logic.pdl.path_automaton import path_automaton
 from logic.pdl.plan import CONVERSE_AXIS, plan
 from logic.pdl.syntax import Axis, Choice, Diamond, Path, Plus, Seq, Star, Test, Within
-from logic.syntax import And, Constant, Formula, Iff, Not, Or
-from treebanks.corpus import Corpus, Vocabulary
+from logic.syntax import TRUE, And, Constant, Formula, Iff, Not, Or
+from treebanks.corpus import Corpus
 from treebase.budget import checkpoint
 from treebase.tree import Tree
 
-__all__ = ["Evaluator", "NodeSet", "Optimisations", "satisfies"]
+__all__ = ["Evaluator", "NodeSet", "Optimisations", "satisfies", "sources"]
 
 # A computation that yields the computations whose results it needs.
 _Task: TypeAlias = Generator[Any, NodeSet, NodeSet]
@@ -55,20 +55,48 @@ class Evaluator:
 
     def __init__(self, formula: Formula, optimisations: Optimisations | None = None) -> None:
         self.optimisations = optimisations or Optimisations()
-        self.plan = plan(formula, unfold_within=self.optimisations.unfold_within)
-        uses = Counter(part for term in self.plan.subterms() for part in term.operands())
-        self.shared = {
+        self._formula = formula
+        self._plans = {False: self._planned(dependency=False)}
+
+    def select(self, corpus: Corpus) -> NodeSet:
+        """The nodes at which the formula holds."""
+        kind = corpus.is_dependency
+        if kind not in self._plans:
+            self._plans[kind] = self._planned(dependency=kind)
+        planned, shared = self._plans[kind]
+        forest = _forest(corpus)
+        return _finish(
+            _Run(self.optimisations, shared, corpus, forest).holds(planned, forest.everything)
+        )
+
+    def _planned(self, *, dependency: bool) -> tuple[Formula, set[object]]:
+        """The plan, and the subformulas that it uses more than once."""
+        unfold = self.optimisations.unfold_within
+        planned = plan(self._formula, unfold_within=unfold, dependency=dependency)
+        uses = Counter(part for term in planned.subterms() for part in term.operands())
+        return planned, {
             term.formula if isinstance(term, Test) else term
             for term, count in uses.items()
             if count > 1
         }
 
-    def select(self, corpus: Corpus) -> NodeSet:
-        """The nodes at which the formula holds."""
-        if corpus not in _forests:
-            _forests[corpus] = Forest(corpus.labels, corpus.parents, corpus.ends)
-        forest = _forests[corpus]
-        return _finish(_Run(self, corpus.vocabulary, forest).holds(self.plan, forest.everything))
+
+def sources(path: Path, corpus: Corpus) -> Callable[[int], NodeSet]:
+    """The function from a node to the nodes from which the path leads to it."""
+    planned = plan(Diamond(path, TRUE), dependency=corpus.is_dependency)
+    assert isinstance(planned, Diamond)
+    forest = _forest(corpus)
+    run = _Run(Optimisations(), set(), corpus, forest)
+    return lambda node: _finish(
+        run.follow(planned.path, NodeSet.single(forest.size, node), backward=True)
+    )
+
+
+def _forest(corpus: Corpus) -> Forest:
+    if corpus not in _forests:
+        positions = None if corpus.dependencies is None else corpus.dependencies.positions
+        _forests[corpus] = Forest(corpus.labels, corpus.parents, corpus.ends, positions)
+    return _forests[corpus]
 
 
 def satisfies(tree: Tree, formula: Formula) -> bool:
@@ -97,14 +125,15 @@ class _Run:
 
     def __init__(
         self,
-        evaluator: Evaluator,
-        vocabulary: Vocabulary,
+        options: Optimisations,
+        shared: set[object],
+        corpus: Corpus,
         forest: Forest,
         original: "tuple[_Run, Subtrees] | None" = None,
     ) -> None:
-        self.evaluator = evaluator
-        self.options = evaluator.optimisations
-        self.vocabulary = vocabulary
+        self.options = options
+        self.shared = shared
+        self.corpus = corpus
         self.forest = forest
         self.original = original
         self.known: dict[Formula, NodeSet] = {}
@@ -113,7 +142,7 @@ class _Run:
         """Those of the nodes at which a planned formula holds."""
         if not nodes:
             return nodes
-        if formula in self.evaluator.shared and not isinstance(formula, Atom | Constant):
+        if formula in self.shared and not isinstance(formula, Atom | Constant):
             return (yield self.everywhere(formula)) & nodes
         if not self.options.narrowing:
             return (yield self.decide(formula, self.forest.everything)) & nodes
@@ -128,6 +157,8 @@ class _Run:
         match formula:
             case Atom():
                 return self.labelled(formula, nodes)
+            case Attribute():
+                return (yield self.attribute(formula, nodes))
             case Constant(value):
                 return nodes if value else NodeSet(nodes.size)
             case Not(operand):
@@ -151,10 +182,23 @@ class _Run:
         raise TypeError(formula)
 
     def labelled(self, atom: Atom, nodes: NodeSet) -> NodeSet:
-        table = label_table(atom, self.vocabulary)
+        table = label_table(atom, self.corpus.vocabulary)
         if self.options.label_index and self.original is None:
             return self.forest.look_up(table.entries) & nodes
         return self.forest.labelled(table.marks, nodes)
+
+    def attribute(self, attribute: Attribute, nodes: NodeSet) -> _Task:
+        if self.original is not None:
+            run, copies = self.original
+            return copies.copies_of((yield run.everywhere(attribute))) & nodes
+        if attribute.name == "upos":
+            # The unlabelled top has no attributes, and is the only node without a form.
+            if attribute.value.matches(""):
+                nodes = yield self.attribute(Attribute("form", Regex("", False)), nodes)
+            return self.labelled(attribute.value, nodes)
+        assert self.corpus.dependencies is not None
+        column, table = attribute_table(attribute, self.corpus.vocabulary)
+        return self.forest.valued(self.corpus.dependencies.values[column], table.marks, nodes)
 
     def diamond(self, path: Path, body: Formula, nodes: NodeSet) -> _Task:
         ends = self.forest.everything
@@ -213,7 +257,7 @@ class _Run:
         found, roots, done = NodeSet(nodes.size), nodes.members(), 0
         while done < len(roots):
             copies = Subtrees(self.forest, roots, done, _SUBTREE_BATCH)
-            run = _Run(self.evaluator, self.vocabulary, copies.forest, (self, copies))
+            run = _Run(self.options, self.shared, self.corpus, copies.forest, (self, copies))
             found = found | copies.originals_of((yield run.holds(formula.body, copies.roots)))
             done = copies.stop
         return found

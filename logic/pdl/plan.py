@@ -1,13 +1,14 @@
 """Rewrites a formula into the few forms that the evaluator knows.
 
-A plan has no `Box`, `Implies`, `Converse`, `next` or `prev`. It has a `Within` only where the
-body may climb out of the subtree.
+A plan has no `Box`, `Implies`, or `Converse`, and `next` and `prev` only for dependency trees.
+It has a `Within` only where the body may climb out of the subtree.
 """
 
 from math import inf
 from typing import Any, NamedTuple, TypeAlias
 
 from logic.atoms import Atom, Attribute
+from logic.label_tables import AnyOf
 from logic.pdl import syntax as pdl
 from logic.pdl.syntax import Axis, Choice, Diamond, Path, Plus, Seq, Star, Test, Within
 from logic.syntax import (
@@ -42,8 +43,10 @@ _SIDEWAYS = (pdl.LEFT, pdl.RIGHT)
 _Directed: TypeAlias = tuple[Expression, bool]
 
 
-def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
-    """An equivalent formula on constituency trees, with the cheapest conjuncts first."""
+def plan(formula: Formula, *, unfold_within: bool = True, dependency: bool = False) -> Formula:
+    """An equivalent formula on one kind of tree, with the cheapest conjuncts first."""
+    if dependency and any(term in (pdl.NEXT, pdl.PREV) for term in formula.subterms()):
+        unfold_within = False  # From any word, the next may lie outside its subtree.
     at_root: dict[Expression, Any] = {}
     extents: dict[Expression, _Extent] = {}
 
@@ -58,7 +61,7 @@ def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
                 planned: list[Formula] = yield from each((part, False) for part in parts)
                 return conjunction(sorted(planned, key=_cost))
             case Or(parts):
-                return disjunction((yield from each((part, False) for part in parts)))
+                return _merge_atoms(disjunction((yield from each((part, False) for part in parts))))
             case Implies(premise, conclusion):
                 return disjunction([negation((yield premise, False)), (yield conclusion, False)])
             case Iff(left, right):
@@ -76,7 +79,7 @@ def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
                 return Within(inner)
             case Axis():
                 axis = CONVERSE_AXIS[term] if backward else term
-                return _WORD_ORDER.get(axis, axis)
+                return axis if dependency else _WORD_ORDER.get(axis, axis)
             case Test(condition):
                 return Test((yield condition, False))
             case pdl.Converse(path):
@@ -95,10 +98,8 @@ def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
                 raise Unsupported(
                     '`head` needs head rules, which are not supported; "head" is a label'
                 )
-            case Attribute(name):
-                raise Unsupported(
-                    f"bracketed trees have no attribute '{name}'; a label with = needs quotes"
-                )
+            case Attribute():
+                return term if dependency else FALSE
         raise Unsupported(f"{type(term).__name__} is not a formula of PDL")
 
     whole: _Directed = (formula, False)
@@ -106,12 +107,29 @@ def plan(formula: Formula, *, unfold_within: bool = True) -> Formula:
     return result
 
 
+def _merge_atoms(formula: Formula) -> Formula:
+    """A disjunction with one test for all its atoms, and one for each attribute."""
+    if not isinstance(formula, Or):
+        return formula
+    groups: dict[str | None, list[Atom]] = {}
+    others = []
+    for part in formula.parts:
+        if isinstance(part, Atom | Attribute):
+            name, atom = (None, part) if isinstance(part, Atom) else (part.name, part.value)
+            groups.setdefault(name, []).extend(atom.options if isinstance(atom, AnyOf) else [atom])
+        else:
+            others.append(part)
+    tests = {name: AnyOf(tuple(atoms)) if atoms[1:] else atoms[0] for name, atoms in groups.items()}
+    merged = [test if name is None else Attribute(name, test) for name, test in tests.items()]
+    return disjunction([*merged, *others])
+
+
 def _cost(formula: Formula) -> int:
     """A rank among conjuncts: labels rule out the most for the least."""
     match formula:
         case Atom():
             return 0
-        case Or(parts) if all(isinstance(part, Atom) for part in parts):
+        case Attribute():
             return 1
         case Not(Atom() | Diamond(Axis(), Constant())) | Diamond(Axis(), Constant()):
             return 2
@@ -181,7 +199,7 @@ class _Extent(NamedTuple):
 
 def _extent(term: Expression) -> Steps[Expression, _Extent]:
     match term:
-        case Atom() | Constant() | Within():
+        case Atom() | Attribute() | Constant() | Within():
             return _Extent(0)
         case Axis():
             return (

@@ -9,7 +9,7 @@ from tests.generate import random_tree
 from tests.shared import shared
 from tests.treebanks.naive_brackets import read_trees
 from treebanks import load
-from treebanks.brackets import read_chunks
+from treebanks.reading import read_chunks
 from treebase import InputError, Tree, TreelogicWarning
 from treebase import text as text_module
 
@@ -202,7 +202,7 @@ def test_folders_are_sorted_and_stray_files_skipped(tmp_path):
     files = {"b.mrg": ONE, "a/z.txt": TWO, "README": TWO, "notes.txt": "a (b)", "x.bin": "\0\0\0"}
     for name, text in files.items():
         (tmp_path / name).write_text(text, encoding="utf-8")
-    with pytest.warns(TreelogicWarning, match="not a bracketed treebank") as notes:
+    with pytest.warns(TreelogicWarning, match="not a treebank") as notes:
         corpus = load(tmp_path)
     assert len(notes) == 3
     assert list(corpus) == read_trees(TWO + ONE)
@@ -236,7 +236,7 @@ def test_any_leaf_is_read_back_as_a_leaf(read):
 def test_an_unclosed_tree_does_not_swallow_a_huge_file(tmp_path, monkeypatch):
     block = b"(S %s)\n" % (b"a" * 1019) * 1024
     blocks = iter([b"(S (NP a)\n", *[block] * 100])
-    monkeypatch.setattr("treebanks.brackets.read_blocks", lambda *_: blocks)
+    monkeypatch.setattr("treebanks.reading.read_blocks", lambda *_: blocks)
     (tmp_path / "t.mrg").write_text("(S a)")
     with pytest.raises(InputError, match="never closed"):
         load(tmp_path / "t.mrg")

@@ -82,7 +82,7 @@ def _read(arguments: Arguments) -> RankedAutomaton:
 
 
 def _read_trees(arguments: Arguments) -> Iterator[Tree]:
-    from treebanks.brackets import read_chunks
+    from treebanks.reading import read_chunks
 
     for corpus in read_chunks(arguments.trees, encoding=arguments.encoding):
         yield from corpus

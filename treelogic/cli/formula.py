@@ -16,8 +16,8 @@ import argparse
 
 from grammars.cfg_reader import read_grammar
 from logic.formula_files import LOGICS
-from treebanks.brackets import load
 from treebanks.heads import read_head_table
+from treebanks.reading import load
 from treebase.errors import InputError
 from treebase.text import normalise
 from treelogic import analysis

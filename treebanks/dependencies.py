@@ -1,0 +1,69 @@
+"""What dependency trees have beyond their shape: word order, attributes and their own text."""
+
+from array import array
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from treebanks._vocabulary import Vocabulary
+from treebase.errors import InputError
+from treebase.tree import Tree
+
+VALUE_COLUMNS = ("form", "lemma", "xpos", "deprel", "feats")
+FIELDS = ("form", "lemma", "upos", "xpos", "deprel")
+"""The attributes that every word has. Any other is a feature."""
+NO_VALUE = "\0"
+"""What the unlabelled top has in each column."""
+
+
+class Dependencies(NamedTuple):
+    positions: "array[int]"
+    """By node: its word's offset in the sentence, or -1 for an unlabelled top."""
+    values: "Mapping[str, array[int]]"
+    """For each of `VALUE_COLUMNS`, by node: an entry in that column's vocabulary."""
+    text: bytes | memoryview
+    text_ends: "array[int]"
+    """By tree: where its lines end in `text`."""
+
+
+def value_vocabularies(vocabulary: Vocabulary) -> list[Vocabulary]:
+    """The vocabulary of each of `VALUE_COLUMNS`, made at first need."""
+    return [vocabulary.attributes.setdefault(name, Vocabulary()) for name in VALUE_COLUMNS]
+
+
+def features(feats: str) -> dict[str, str]:
+    """The features in a FEATS column. One without `=` has the empty value."""
+    if feats in ("_", "", NO_VALUE):
+        return {}
+    return {name: value for name, _, value in (f.partition("=") for f in feats.split("|"))}
+
+
+def attribute_names(vocabulary: Vocabulary) -> set[str]:
+    """The attributes that some node has, in the corpora that share the vocabulary."""
+    if not (feats := vocabulary.attributes.get("feats")):
+        return set()
+    return {*FIELDS, *(name for text in feats.labels_from(0) for name in features(text))}
+
+
+def conllu_of(tree: Tree) -> str:
+    """The lines of a dependency tree: as they were read, or else with its words numbered anew."""
+    if tree.word is not None and tree.word.lines:
+        return tree.word.lines
+    words = []
+    pending = [(tree, -1)]
+    while pending:
+        node, head = pending.pop()
+        if node.word is None:
+            raise InputError("one corpus cannot mix dependency and constituency trees")
+        if node.word.position >= 0:
+            words.append((node.word.position, head, node))
+        pending += [(child, node.word.position) for child in node.children]
+    words.sort(key=lambda word: word[0])
+    numbers = {position: str(n) for n, (position, _, _) in enumerate(words, 1)} | {-1: "0"}
+    lines = []
+    for position, head, node in words:
+        values = node.attributes
+        form, lemma, _, xpos, deprel = (values.pop(name, "_") for name in FIELDS)
+        feats = "|".join(f"{name}={value}" for name, value in values.items()) or "_"
+        fields = numbers[position], form, lemma, node.label, xpos, feats, numbers[head], deprel
+        lines.append("\t".join(fields) + "\t_\t_\n")
+    return "".join(lines)
