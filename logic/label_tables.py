@@ -13,7 +13,7 @@ from logic.atoms import Atom, Attribute, Category, Label, Regex
 from logic.syntax import Formula
 from treebanks.corpus import Vocabulary
 from treebanks.dependencies import FIELDS, NO_VALUE, attribute_names, features
-from treebase.errors import Unsupported, warn
+from treebase.errors import warn
 
 _TABLES_KEPT = 512
 
@@ -87,15 +87,11 @@ def attribute_table(attribute: Attribute, vocabulary: Vocabulary) -> tuple[str, 
 
 
 def check_attributes(formula: Formula, vocabulary: Vocabulary) -> None:
-    """Once all trees are read, warn of attributes that none has; refuse them if all are brackets."""
-    used = [term for term in formula.subterms() if isinstance(term, Attribute)]
-    known = attribute_names(vocabulary) if used else set()
-    for name in dict.fromkeys(term.name for term in used if term.name not in known):
-        if not known:
-            raise Unsupported(
-                f"bracketed trees have no attribute '{name}'; a label with = needs quotes"
-            )
-        warn(f"no word has the attribute '{name}'; there are {', '.join(sorted(known))}")
+    """Warn of each attribute that no dependency tree has. Call it once all trees are read."""
+    used = [term.name for term in formula.subterms() if isinstance(term, Attribute)]
+    if used and (known := attribute_names(vocabulary)):
+        for name in sorted(set(used) - known):
+            warn(f"no word has the attribute '{name}'; there are {', '.join(sorted(known))}")
 
 
 def forget_tables(vocabulary: Vocabulary) -> None:

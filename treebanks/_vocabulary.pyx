@@ -124,6 +124,8 @@ cdef class Vocabulary:
         cdef const char* end
         cdef int line
         cdef bint moved = False
+        while self.slots.size() < 2 * <size_t>len(entries):
+            self.grow()
         for line in range(len(entries)):
             end = <const char*>memchr(at, 10, stop - at)
             entries.data.as_ints[line] = self.intern(at, end - at)

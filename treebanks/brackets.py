@@ -78,7 +78,7 @@ def scan_brackets(
         else:
             raise InputError(_FAULTS[event], window.place(offset))
     if scanner.trees_in_file == 0:
-        raise InputError("this file holds no bracketed trees", Place(source))
+        raise InputError("this file holds no bracketed trees and no CoNLL-U", Place(source))
     if titles:
         more = f", and {titles - 1:,} more" if titles > 1 else ""
         warn(f"skipped a line of text outside the trees{more}", first_title)

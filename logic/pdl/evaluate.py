@@ -20,6 +20,7 @@ from logic.pdl.syntax import Axis, Choice, Diamond, Path, Plus, Seq, Star, Test,
 from logic.syntax import TRUE, And, Constant, Formula, Iff, Not, Or
 from treebanks.corpus import Corpus
 from treebase.budget import checkpoint
+from treebase.errors import warn
 from treebase.tree import Tree
 
 __all__ = ["Evaluator", "NodeSet", "Optimisations", "satisfies", "sources"]
@@ -56,7 +57,7 @@ class Evaluator:
     def __init__(self, formula: Formula, optimisations: Optimisations | None = None) -> None:
         self.optimisations = optimisations or Optimisations()
         self._formula = formula
-        self._plans = {False: self._planned(dependency=False)}
+        self._plans: dict[bool, tuple[Formula, set[object]]] = {}
 
     def select(self, corpus: Corpus) -> NodeSet:
         """The nodes at which the formula holds."""
@@ -71,6 +72,11 @@ class Evaluator:
 
     def _planned(self, *, dependency: bool) -> tuple[Formula, set[object]]:
         """The plan, and the subformulas that it uses more than once."""
+        if not dependency:
+            for name in sorted(
+                {t.name for t in self._formula.subterms() if isinstance(t, Attribute)}
+            ):
+                warn(f"bracketed trees have no attribute '{name}'; a label with = needs quotes")
         unfold = self.optimisations.unfold_within
         planned = plan(self._formula, unfold_within=unfold, dependency=dependency)
         uses = Counter(part for term in planned.subterms() for part in term.operands())

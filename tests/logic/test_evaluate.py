@@ -91,10 +91,9 @@ def test_within_stays_only_where_the_body_may_climb():
     assert stays("within(<down*; up; up>a)")
 
 
-@pytest.mark.parametrize("text", ["head", "lemma=be"])
-def test_heads_and_attributes_are_refused(text):
+def test_heads_are_refused():
     with pytest.raises(Unsupported):
-        satisfies(Tree("a"), parse_pdl(text))
+        satisfies(Tree("a"), parse_pdl("head"))
 
 
 def test_label_tables_agree_with_the_atoms_as_the_vocabulary_grows():

@@ -7,6 +7,7 @@ from itertools import product
 
 import pytest
 
+from logic.label_tables import check_attributes
 from logic.mso.evaluate import MsoEvaluator
 from logic.parser import parse_mso, parse_pdl
 from logic.pdl.evaluate import Evaluator
@@ -37,7 +38,8 @@ def test_ranges_and_empty_nodes_survive_but_are_not_nodes():
     assert len(corpus.labels) == 22
     assert "".join(corpus.conllu(n) + "\n" for n in range(3)) == SAMPLE.read_text()
     assert corpus.tree_id(1) == "sample-2"
-    assert corpus[2].words() == corpus.sentence(2).words == ["A", "bird", "came", "that", "was", "blue", "."]
+    assert corpus[2].words() == corpus.sentence(2).words
+    assert " ".join(corpus[2].words()) == "A bird came that was blue ."
     assert corpus.word_positions(corpus.roots[2] + 1) == [0, 1, 3, 4, 5]
 
 
@@ -161,6 +163,16 @@ def test_gold():
         assert len(selected(line["query"], corpus)) == line["count"]
 
 
-def test_absent_attributes(cli):
-    assert "quotes" in str(cli("query", "--pdl", "NP=2", str(EXAMPLES / "sample.ptb")))
-    assert "no word has the attribute" in str(cli("query", "--pdl", "number=Plur", str(SAMPLE)))
+def test_absent_attributes():
+    with pytest.warns(TreelogicWarning, match="needs quotes"):
+        assert selected("NP=2", load(EXAMPLES / "sample.ptb")) == []
+    with pytest.warns(TreelogicWarning, match="no word has the attribute 'number'.*Number"):
+        check_attributes(parse_pdl("number=Plur & Tense=Past"), load(SAMPLE).vocabulary)
+
+
+def test_disjunctions_of_atoms_and_attributes():
+    corpus = load(SAMPLE)
+    parts = ["DET", "/^P/", "@ADJ", "lemma=be", "lemma=/^ow/", "Tense=Past", "Tense=Pres", "root"]
+    each = [set(Evaluator(parse_pdl(part)).select(corpus).members()) for part in parts]
+    whole = Evaluator(parse_pdl(" | ".join(parts))).select(corpus)
+    assert set(whole.members()) == set().union(*each)
