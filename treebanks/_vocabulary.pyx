@@ -7,6 +7,9 @@ from libc.string cimport memchr, memcmp, memcpy
 
 from treebase.budget import checkpoint
 
+cdef enum:
+    SEARCHES_BEFORE_HASHING = 8
+
 
 cdef inline uint32_t hash_of(const char* token, size_t size) noexcept:
     cdef uint64_t state = size, word
@@ -63,6 +66,8 @@ cdef class Vocabulary:
             at = (at + 1) & mask
 
     cdef int intern(self, const char* token, size_t size) except -1:
+        if self.slots.empty():
+            self.hash_all()
         cdef uint32_t code = hash_of(token, size)
         cdef size_t at = self.probe(token, size, code)
         cdef int entry = self.slots[at].entry
@@ -75,6 +80,22 @@ cdef class Vocabulary:
             if 2 * self.starts.size() > self.slots.size():
                 self.grow()
         return entry
+
+    cdef int hash_all(self) except -1:
+        cdef size_t count = 64, size
+        cdef uint32_t code
+        cdef const char* token
+        cdef int entry
+        while count < 2 * self.starts.size():
+            count *= 2
+        checkpoint(count * sizeof(Slot))
+        self.slots.assign(count, Slot(0, -1))
+        for entry in range(<int>self.starts.size() - 1):
+            token = self.text.data() + self.starts[entry]
+            size = self.starts[entry + 1] - self.starts[entry] - 1
+            code = hash_of(token, size)
+            self.slots[self.probe(token, size, code)] = Slot(code, entry)
+        return 0
 
     cdef int grow(self) except -1:
         cdef vector[Slot] larger
@@ -116,26 +137,42 @@ cdef class Vocabulary:
         """Every entry's text, each followed by a line end."""
         return self.text.data()[1 : self.text.size()]
 
+    def restore(self, bytes text not None):
+        """Fill an empty vocabulary with what `to_bytes` gave. Hashing waits until it is needed."""
+        cdef size_t at
+        if len(self) or text[len(text) - 1 :] not in (b"", b"\n"):
+            raise ValueError("only whole lines can be restored, and only at first")
+        self.slots.clear()
+        self.text.append(<const char*>text, len(text))
+        cdef const char* start = self.text.data()
+        for at in range(1, self.text.size()):
+            if start[at] == 10:
+                self.starts.push_back(at + 1)
+
     def merge(self, bytes text not None):
-        """Add what `to_bytes` gave, and give each line's entry: None if that is its number."""
+        """Add what `to_bytes` gave, and give each line's entry."""
         cdef array entries = clone(array("i"), text.count(b"\n"), False)
         cdef const char* at = text
         cdef const char* stop = at + len(text)
         cdef const char* end
         cdef int line
-        cdef bint moved = False
-        while self.slots.size() < 2 * <size_t>len(entries):
-            self.grow()
         for line in range(len(entries)):
             end = <const char*>memchr(at, 10, stop - at)
             entries.data.as_ints[line] = self.intern(at, end - at)
-            moved |= entries.data.as_ints[line] != line
             at = end + 1
-        return entries if moved else None
+        return entries
 
     def find(self, str label):
         """The label's entry, or -1."""
         cdef bytes token = label.encode("utf-8", "surrogatepass")
+        if self.slots.empty():
+            self.searches += 1
+            if self.searches <= SEARCHES_BEFORE_HASHING:
+                for entry in self.containing(label, 0, True):
+                    if self.label(entry) == label:
+                        return entry
+                return -1
+            self.hash_all()
         return self.slots[self.probe(token, len(token), hash_of(token, len(token)))].entry
 
     def labels_from(self, int first):

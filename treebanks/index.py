@@ -104,7 +104,12 @@ def _segments(
     sizes, numbers = {}, {}
     for name, target in targets.items():
         text = bytes(_part(file, directory["vocabularies"][name]))
-        sizes[name], numbers[name] = text.decode().count("\n"), target.merge(text)
+        text.decode()  # Labels are decoded later, where an error could not be explained.
+        if len(target):
+            numbers[name] = target.merge(text)
+        else:
+            target.restore(text)
+        sizes[name] = len(numbers.get(name, target))
     for segment in directory["segments"]:
         checkpoint()
         # A view of integers serves wherever an array is only read.
@@ -120,8 +125,8 @@ def _segments(
         columns["tree_files"] = shifted(columns["tree_files"], first_file)
         for name in ("labels", *VALUE_COLUMNS) if "text" in segment else ("labels",):
             _require(len(columns[name]) == len(ends) and in_range(columns[name], 0, sizes[name]))
-            if (entries := numbers[name]) is not None:
-                columns[name] = renumbered(columns[name], entries)
+            if name in numbers:
+                columns[name] = renumbered(columns[name], numbers[name])
         words = None
         if "text" in segment:
             values = {name: columns[name] for name in VALUE_COLUMNS}

@@ -83,3 +83,11 @@ def test_an_index_neither_replaces_nor_doubles_its_source(tmp_path):
         assert write_index(tmp_path, output=tmp_path / "index") == 1
     with pytest.warns(TreelogicWarning, match="an index beside"):
         assert len(load(tmp_path)) == 1
+
+
+def test_a_restored_vocabulary_finds_labels_before_and_after_hashing(tmp_path):
+    write_index(BRACKETS, output=tmp_path / "index")
+    vocabulary, labels = load(tmp_path / "index").vocabulary, load(BRACKETS).vocabulary
+    for _ in range(2):
+        assert vocabulary.find("no such label") == -1
+        assert [vocabulary.find(text) for text in labels.labels_from(0)] == [*range(len(labels))]
