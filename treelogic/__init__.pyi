@@ -12,6 +12,7 @@ from logic import read_constraints as read_constraints
 from parsing import Forest as Forest
 from treebanks import Corpus as Corpus
 from treebanks import load as load
+from treebanks import write_index as write_index
 from treebase import Budget as Budget
 from treebase import BudgetExceeded as BudgetExceeded
 from treebase import InputError as InputError
@@ -19,8 +20,10 @@ from treebase import Tree as Tree
 from treebase import TreelogicError as TreelogicError
 from treebase import TreelogicWarning as TreelogicWarning
 from treebase import Unsupported as Unsupported
-from treelogic.search import Match as Match
-from treelogic.search import Matches as Matches
+from treelogic.exchange import from_nltk as from_nltk
+from treelogic.exchange import to_nltk as to_nltk
+from treelogic.results.matches import Match as Match
+from treelogic.results.matches import Matches as Matches
 from treelogic.search import query as query
 
 from .analysis import cfg_formulas as cfg_formulas

@@ -4,17 +4,23 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from logic.atoms import Label, atoms_of
+from logic.atoms import Label
 from logic.constraints import Constraint, offenders
 from logic.formula_files import read_constraints
-from logic.label_tables import label_table
+from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus, Vocabulary
-from treebase.errors import InputError, warn
+from treebase.errors import InputError, Unsupported, warn
 from treebase.text import PathLike
 from treebase.tree import EPSILON, Tree
-from treelogic.search import Match, query_chunks
+from treelogic.exchange import as_corpus
+from treelogic.results.absent import watching_labels
+from treelogic.results.matches import Match
+from treelogic.search import Search, head_table
+
+if TYPE_CHECKING:
+    from treebanks.heads import HeadTable
 
 _LABELS_NAMED = 8
 
@@ -39,7 +45,10 @@ class Judgement:
 
 
 def check(
-    constraints: Iterable[Constraint] | PathLike, corpus: Corpus | Iterable[Tree]
+    constraints: Iterable[Constraint] | PathLike,
+    corpus: Corpus | Tree | Iterable[Any],
+    *,
+    head_rules: PathLike | None = None,
 ) -> Iterator[Judgement]:
     """A judgement of each tree, by the constraints or by those of a formula file."""
     listed = list(
@@ -47,23 +56,20 @@ def check(
         if isinstance(constraints, Iterable) and not isinstance(constraints, str)
         else read_constraints(constraints)
     )
-    return check_chunks(
-        listed, [corpus if isinstance(corpus, Corpus) else Corpus.from_trees(corpus)]
-    )
+    return check_chunks(listed, [as_corpus(corpus)], head_table(head_rules))
 
 
 def check_chunks(
-    constraints: Sequence[Constraint], chunks: Iterable[Corpus]
+    constraints: Sequence[Constraint], chunks: Iterable[Corpus], heads: "HeadTable | None" = None
 ) -> Iterator[Judgement]:
     """The same for a series of corpora that share a vocabulary, at one query a constraint."""
+    _refuse_patterns(constraints)
     _refuse_duplicates(constraints)
     total = sum(constraint.weight for constraint in constraints)
-    chunk = None
-    # Every query is fed the chunk at hand, so that no chunk is kept for a query that lags.
-    queries = [query_chunks(offenders(c.formula), iter(lambda: chunk, None)) for c in constraints]
-    for chunk in chunks:
+    searches = [Search(offenders(c.formula), heads=heads) for c in constraints]
+    for chunk in watching_labels([c.formula for c in constraints], chunks, _warn_of_absent_labels):
         blamed: defaultdict[int, dict[int, list[Match]]] = defaultdict(dict)
-        for number, matches in enumerate(map(next, queries)):
+        for number, matches in enumerate(search(chunk) for search in searches):
             for position, match in zip(matches.positions, matches, strict=True):
                 blamed[chunk.tree_index(position)].setdefault(number, []).append(match)
         for index in range(len(chunk)):
@@ -72,8 +78,17 @@ def check_chunks(
             score = 1 - Fraction(lost) / total if lost else Fraction(1)
             file = chunk.files[chunk.tree_files[index]]
             yield Judgement(file, chunk.tree_numbers[index], chunk.tree_id(index), score, found)
-    if chunk is not None:
-        _warn_of_absent_labels(constraints, chunk.vocabulary)
+
+
+def _refuse_patterns(constraints: Sequence[Constraint]) -> None:
+    for constraint in constraints:
+        if any(isinstance(term, Tregex) for term in constraint.formula.subterms()):
+            raise Unsupported(
+                "a Tregex pattern does not say whether it is required or forbidden, so it is no "
+                "constraint; `query --invert` lists the trees that lack it, and `query --trees` "
+                "those that have it",
+                constraint.place,
+            )
 
 
 def _refuse_duplicates(constraints: Sequence[Constraint]) -> None:
@@ -84,16 +99,9 @@ def _refuse_duplicates(constraints: Sequence[Constraint]) -> None:
         names.add(constraint.name)
 
 
-def _warn_of_absent_labels(constraints: Sequence[Constraint], vocabulary: Vocabulary) -> None:
+def _warn_of_absent_labels(labels: list[Label], _: Vocabulary) -> None:
     """A misspelt label makes a constraint hold for nothing. A lexicon has many, so warn once."""
-    atoms = dict.fromkeys(atom for c in constraints for atom in atoms_of(c.formula))
-    absent = [
-        str(atom)
-        for atom in atoms
-        if isinstance(atom, Label)
-        and atom.text != EPSILON
-        and not label_table(atom, vocabulary).entries
-    ]
+    absent = [str(label) for label in labels if label.text != EPSILON]
     if absent:
         more = len(absent) - _LABELS_NAMED
         names = ", ".join(absent[:_LABELS_NAMED]) + (f" and {more} more" if more > 0 else "")

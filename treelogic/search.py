@@ -1,258 +1,120 @@
-"""Queries on treebanks, and their matches."""
+"""Queries on treebanks, in PDL, MSO or Tregex."""
 
-from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from functools import cached_property
-from itertools import islice
-from typing import TYPE_CHECKING, overload
+from collections.abc import Callable, Iterable
+from functools import cache
+from typing import TYPE_CHECKING, Any
 
-from logic.atoms import Category, Label, atoms_of
-from logic.label_tables import label_table
-from logic.mso.syntax import Mso
-from logic.pdl.evaluate import Evaluator, NodeSet, Optimisations
+from logic.heads import resolve_heads
+from logic.mso.syntax import Exists, Mso, free_variables
+from logic.pdl.evaluate import Evaluator, Optimisations
 from logic.syntax import Formula
-from treebanks.corpus import Corpus, Sentence, Vocabulary
-from treebase.errors import warn
+from logic.tregex.syntax import Tregex
+from treebanks.corpus import Corpus
+from treebase.text import PathLike
 from treebase.tree import Tree
+from treelogic.exchange import as_corpus
+from treelogic.results.absent import warn_of_absent_labels
+from treelogic.results.matches import Matches, Nodes
 
 if TYPE_CHECKING:
-    from logic.mso.evaluate import Solutions, Values
+    from treebanks.heads import HeadTable
 
 
-@dataclass(frozen=True, repr=False)
-class Match:
-    """A node at which a formula holds. Each property is worked out when it is asked for.
+def query(
+    formula: Formula | str,
+    corpus: Corpus | Tree | Iterable[Any],
+    *,
+    bindings: bool = False,
+    head_rules: PathLike | None = None,
+) -> Matches:
+    """The nodes at which a PDL formula or Tregex pattern holds, or the values that satisfy an MSO
+    formula's free variables. An MSO sentence matches whole trees, at their roots.
 
-    For MSO, the node is the value of the first node variable, or else the root.
-    """
-
-    _corpus: Corpus
-    _node: int
-    _variables: tuple[str, ...] = ()
-    _values: "Values" = ()
-
-    @property
-    def bindings(self) -> dict[str, int | frozenset[int]]:
-        """The value of each free MSO variable: a node's number, or a set of such."""
-        return {
-            variable: value if isinstance(value, int) else frozenset(value)
-            for variable, value in zip(self._variables, self._values, strict=True)
-        }
-
-    @property
-    def _index(self) -> int:
-        return self._corpus.tree_index(self._node)
-
-    @property
-    def file(self) -> str:
-        return self._corpus.files[self._corpus.tree_files[self._index]]
-
-    @property
-    def tree_number(self) -> int:
-        """The tree's number within its file, from 1."""
-        return self._corpus.tree_numbers[self._index]
-
-    @property
-    def tree_id(self) -> str | None:
-        """The name in the tree's `(ID …)`, if it has one."""
-        return self._corpus.tree_id(self._index)
-
-    @property
-    def node(self) -> int:
-        """The node's number within its tree, in preorder from 1."""
-        return self._node - self._corpus.roots[self._index] + 1
-
-    @property
-    def label(self) -> str:
-        return self._corpus.label(self._node)
-
-    @property
-    def span(self) -> tuple[int, int]:
-        """Where the node's words stand in the sentence: from 0, the end excluded."""
-        offsets, root = self._sentence.offsets, self._corpus.roots[self._index]
-        return offsets[self._node - root], offsets[self._corpus.ends[self._node] - root]
-
-    @property
-    def words(self) -> list[str]:
-        """The words under the node."""
-        return self._sentence.words[slice(*self.span)]
-
-    @property
-    def sentence(self) -> list[str]:
-        """The words of the whole tree."""
-        return list(self._sentence.words)
-
-    @property
-    def subtree(self) -> Tree:
-        """The node with all below it."""
-        return self._corpus.subtree(self._node)
-
-    @property
-    def tree(self) -> Tree:
-        """The whole tree in which the node stands."""
-        return self._corpus[self._index]
-
-    @cached_property
-    def _sentence(self) -> Sentence:
-        return self._corpus.sentence(self._index)
-
-    def __repr__(self) -> str:
-        return f"<Match {self.file}:{self.tree_number}:{self.node} {self.label}>"
-
-
-class Matches(Sequence[Match]):
-    """The matches of a query in document order. Neither `count()` nor `len` lists them."""
-
-    def __init__(
-        self, corpus: Corpus, selected: "NodeSet | array[int]", variables: tuple[str, ...] = ()
-    ) -> None:
-        self.corpus = corpus
-        self.variables = variables
-        self._selected = selected
-
-    @cached_property
-    def positions(self) -> "array[int]":
-        """Where the matches' nodes stand in the columns of the corpus."""
-        return self._selected.members() if isinstance(self._selected, NodeSet) else self._selected
-
-    def rows(self) -> "Iterator[tuple[int, Values]]":
-        """For each match, its position and the values of the `variables`."""
-        return map(self._row, self.positions)
-
-    def count(self, value: object = None) -> int:
-        """The number of matches, even if too large for `len`; or of those equal to `value`."""
-        return self._total() if value is None else super().count(value)
-
-    def _total(self) -> int:
-        return len(self._selected)
-
-    def _row(self, node: int) -> "tuple[int, Values]":
-        if not self.variables:
-            return node, ()
-        return node, (node - self.corpus.roots[self.corpus.tree_index(node)] + 1,)
-
-    def _row_at(self, index: int) -> "tuple[int, Values]":
-        return self._row(self.positions[index])
-
-    def __len__(self) -> int:
-        return self._total()
-
-    @overload
-    def __getitem__(self, index: int) -> Match: ...
-    @overload
-    def __getitem__(self, index: slice) -> list[Match]: ...
-    def __getitem__(self, index: int | slice) -> Match | list[Match]:
-        if isinstance(index, slice):
-            return [self[n] for n in range(self._total())[index]]
-        node, values = self._row_at(range(self._total())[index])
-        return Match(self.corpus, node, self.variables, values)
-
-    def __iter__(self) -> Iterator[Match]:
-        return (Match(self.corpus, node, self.variables, values) for node, values in self.rows())
-
-    def __repr__(self) -> str:
-        return f"<Matches: {len(self):,} nodes>"
-
-
-class _Tuples(Matches):
-    """The matches of several variables or of a set, which are listed only as far as asked."""
-
-    def __init__(self, corpus: Corpus, solutions: "Solutions", variables: tuple[str, ...]) -> None:
-        super().__init__(corpus, array("i"), variables)
-        self._solutions = solutions
-        self._listed: list[tuple[int, Values]] = []
-        self._unlisted: Iterator[tuple[int, Values]] | None = None
-
-    @cached_property
-    def positions(self) -> "array[int]":
-        return array("i", (node for node, _ in self.rows()))
-
-    def rows(self) -> "Iterator[tuple[int, Values]]":
-        for root, values in self._solutions:
-            yield root + next((v for v in values if isinstance(v, int)), 1) - 1, values
-
-    def _total(self) -> int:
-        return self._solutions.count
-
-    def _row_at(self, index: int) -> "tuple[int, Values]":
-        # An iterator that a budget or Ctrl-C has broken off is not kept.
-        rows, self._unlisted = self._unlisted or islice(self.rows(), len(self._listed), None), None
-        self._listed += islice(rows, max(0, index + 1 - len(self._listed)))
-        self._unlisted = rows
-        return self._listed[index]
-
-    def __bool__(self) -> bool:
-        return bool(self._solutions)
-
-    def __repr__(self) -> str:
-        return f"<Matches of {', '.join(self.variables)}>"
-
-
-def query(formula: Formula | str, corpus: Corpus | Iterable[Tree]) -> Matches:
-    """The nodes at which a PDL formula holds, or the values that satisfy an MSO formula's free
-    variables. An MSO sentence matches whole trees, at their roots. Text is read as PDL.
-
+    Text is read as PDL, and the trees may be NLTK's. With `bindings`, a pattern has a match for
+    each way in which it fits. `head_rules` is a file to use in place of Collins's table.
     A plain label that occurs nowhere in the corpus gets a warning.
     """
     if isinstance(formula, str):
         from logic.parser import parse_pdl
 
         formula = parse_pdl(formula)
-    if not isinstance(corpus, Corpus):
-        corpus = Corpus.from_trees(corpus)
-    matches = _searcher(formula, Optimisations())(corpus)
-    _warn_of_absent_labels(formula, corpus.vocabulary)
+    search = Search(formula, bindings=bindings, heads=head_table(head_rules), label_index=True)
+    corpus = as_corpus(corpus)
+    matches = search(corpus)
+    warn_of_absent_labels([formula], corpus)
     return matches
 
 
-def query_chunks(formula: Formula, chunks: Iterable[Corpus]) -> Iterator[Matches]:
-    """The matches in each of a series of corpora that share a vocabulary and are seen once."""
-    search = _searcher(formula, Optimisations(label_index=False))
-    chunk = None
-    for chunk in chunks:
-        yield search(chunk)
-    if chunk is not None:
-        _warn_of_absent_labels(formula, chunk.vocabulary)
+def head_table(path: PathLike | None) -> "HeadTable | None":
+    """The head rules in a file, if one is given."""
+    if path is None:
+        return None
+    from treebanks.heads import read_head_table
+
+    return read_head_table(path)
 
 
-def _searcher(formula: Formula, optimisations: Optimisations) -> Callable[[Corpus], Matches]:
-    if not isinstance(formula, Mso):
-        evaluator = Evaluator(formula, optimisations)
-        return lambda corpus: Matches(corpus, evaluator.select(corpus))
-    from logic.mso.evaluate import MsoEvaluator
+class Search:
+    """A formula made ready to be run on any number of corpora.
 
-    mso = MsoEvaluator(formula, optimisations)
-    if mso.selects_nodes:
-        return lambda corpus: Matches(corpus, mso.select(corpus), mso.variables)
-    return lambda corpus: _Tuples(corpus, mso.solutions(corpus), mso.variables)
+    A `label_index` pays only where a corpus is searched more than once.
+    """
+
+    def __init__(
+        self,
+        formula: Formula,
+        *,
+        bindings: bool = False,
+        heads: "HeadTable | None" = None,
+        label_index: bool = False,
+    ) -> None:
+        self.variables: tuple[str, ...] = ()
+        self.unit = "nodes"
+        """What the matches are: `nodes`, `trees`, `tuples` or `bindings`."""
+        self._run: Callable[[Corpus], Matches]
+        self._formula = resolve_heads(formula, heads)
+        self._optimisations = Optimisations(label_index=label_index)
+        if isinstance(formula, Mso):
+            self._prepare_mso()
+        elif isinstance(formula, Tregex):
+            self._prepare_tregex(bindings)
+        else:
+            evaluator = Evaluator(self._formula, self._optimisations)
+            self._run = lambda corpus: Nodes(corpus, evaluator.select(corpus))
+
+    def __call__(self, corpus: Corpus) -> Matches:
+        return self._run(corpus)
+
+    def _prepare_mso(self) -> None:
+        from logic.mso.evaluate import MsoEvaluator
+        from treelogic.results.tuples import Tuples
+
+        mso = MsoEvaluator(self._formula, self._optimisations)
+        self.variables = mso.variables
+        if mso.selects_nodes:
+            self.unit = "nodes" if mso.variables else "trees"
+            self._run = lambda corpus: Nodes(corpus, mso.select(corpus), mso.variables)
+        else:
+            self.unit = "tuples"
+            closure = cache(lambda: MsoEvaluator(_closed(self._formula), self._optimisations))
+            self._run = lambda corpus: Tuples(corpus, mso, closure)
+
+    def _prepare_tregex(self, every: bool) -> None:
+        from logic.tregex.evaluate import TregexEvaluator
+        from treelogic.results.bindings import Bindings
+
+        tregex = TregexEvaluator(self._formula, self._optimisations)
+        self.variables = tuple(tregex.names)
+        self.unit = "bindings" if every else "nodes"
+        if every or self.variables:
+            self._run = lambda corpus: Bindings(corpus, tregex, every=every)
+        else:
+            self._run = lambda corpus: Nodes(corpus, tregex.select(corpus))
 
 
-def _warn_of_absent_labels(formula: Formula, vocabulary: Vocabulary) -> None:
-    for atom in atoms_of(formula):
-        if isinstance(atom, Label) and not label_table(atom, vocabulary).entries:
-            near = ", ".join(map(str, _near_spellings(atom.text, vocabulary)))
-            advice = f"; did you mean {near}?" if near else ""
-            warn(f"the label {atom} occurs nowhere in the treebank{advice}")
-
-
-def _near_spellings(text: str, vocabulary: Vocabulary) -> list[Formula]:
-    from difflib import get_close_matches
-
-    # Bounds on the length and on foreign letters spare difflib most labels.
-    wanted = text.casefold()
-    letters, slack = dict.fromkeys(map(ord, wanted)), len(wanted) // 3 + 1
-    spellings: dict[str, list[Formula]] = {}
-    for label in vocabulary.labels_from(0):
-        if abs(len(label) - len(wanted)) <= slack and not label.startswith("\0"):
-            folded = label.casefold()
-            if len(folded.translate(letters)) <= slack:
-                spellings.setdefault(folded, []).append(Label(label))
-    if wanted in spellings:
-        return spellings[wanted][:3]
-    near = [
-        atom for key in get_close_matches(wanted, spellings, 3, 0.65) for atom in spellings[key]
-    ]
-    if label_table(Category(text), vocabulary).entries:
-        near.insert(0, Category(text))
-    return near[:3]
+def _closed(formula: Formula) -> Formula:
+    """The MSO sentence that says that the free variables have some values."""
+    body = formula.body if isinstance(formula, Mso) else formula
+    for variable in reversed(free_variables(formula)):
+        body = Exists(variable, body)
+    return Mso(body)

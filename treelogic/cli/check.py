@@ -16,42 +16,35 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from logic.constraints import Constraint
-from treebanks.brackets import read_chunks
 from treebase.errors import InputError, printable
 from treebase.text import STANDARD_INPUT
 from treelogic.checking import Judgement, check_chunks
-from treelogic.cli.options import add_encoding_option, add_formula_options, constraints_from
+from treelogic.cli.options import add_formula_options, add_treebank_options, constraints_from
+from treelogic.cli.reading import treebank_chunks
+from treelogic.results.tables import printable_json
+from treelogic.search import head_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "paths",
-        metavar="PATH",
-        nargs="+",
-        help="a treebank file, a folder, or - for standard input",
-    )
+    add_treebank_options(parser)
     add_formula_options(parser)
     parser.add_argument("--summary", action="store_true", help="print only the summary")
     parser.add_argument(
         "--json", action="store_true", help="print a JSON object for each tree, then constraint"
     )
-    parser.add_argument(
-        "--skip-bad", action="store_true", help="list malformed trees and go on without them"
-    )
-    add_encoding_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
     if ("-f", STANDARD_INPUT) in arguments.formulas and STANDARD_INPUT in arguments.paths:
         raise InputError("the formulas and the trees cannot both come from standard input")
     constraints = constraints_from(arguments)
-    chunks = read_chunks(arguments.paths, encoding=arguments.encoding, skip_bad=arguments.skip_bad)
     summary = _Summary(constraints)
-    for judgement in check_chunks(constraints, chunks):
-        summary.add(judgement)
-        if not arguments.summary:
-            for line in [_as_json(judgement)] if arguments.json else _as_text(judgement):
-                print(line)
+    with treebank_chunks(arguments, streaming=not arguments.summary) as chunks:
+        for judgement in check_chunks(constraints, chunks, head_table(arguments.head_rules)):
+            summary.add(judgement)
+            if not arguments.summary:
+                for line in [_as_json(judgement)] if arguments.json else _as_text(judgement):
+                    print(line)
     if summary.failing and not (arguments.summary or arguments.json):
         print()
     print(*(summary.as_json() if arguments.json else summary.as_text()), sep="\n")
@@ -88,7 +81,7 @@ def _as_json(judgement: Judgement) -> str:
     ]
     where = {"file": judgement.file, "tree": judgement.tree_number, "id": judgement.tree_id}
     row = {**where, "score": float(judgement.score), "violations": violations}
-    return json.dumps(row, ensure_ascii=False)
+    return printable_json(json.dumps(row, ensure_ascii=False))
 
 
 class _Summary:
@@ -121,4 +114,4 @@ class _Summary:
         for c in self._constraints:
             counts = {"failing_trees": self._trees[c.name], "failing_nodes": self._nodes[c.name]}
             row = {"constraint": c.name, "weight": float(c.weight), "trees": self._checked}
-            yield json.dumps(row | counts, ensure_ascii=False)
+            yield printable_json(json.dumps(row | counts, ensure_ascii=False))

@@ -26,6 +26,8 @@ from treelogic.cli.options import add_budget_options
 
 COMMANDS = {
     "query": "find the nodes of a treebank where a formula holds",
+    "stats": "print the sizes of a treebank and its labels",
+    "index": "store treebanks in one file that opens at once",
     "sat": "decide whether some tree satisfies a formula",
     "parse": "parse sentences with a grammar, a formula or both",
     "check": "report where the trees of a treebank break constraints",

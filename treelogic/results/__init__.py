@@ -1,0 +1,1 @@
+"""What a search finds, and the forms in which people and programs read it."""

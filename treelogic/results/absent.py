@@ -1,0 +1,73 @@
+"""Labels that a formula asks for and a treebank lacks, which are most often slips."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from logic.atoms import Attribute, Category, Label
+from logic.label_tables import label_table
+from logic.syntax import Formula
+from treebanks.corpus import Corpus, Vocabulary
+from treebase.errors import warn
+
+
+def warn_of_absent_labels(formulas: Iterable[Formula], corpus: Corpus) -> None:
+    """One warning for each plain label that occurs nowhere, with near spellings."""
+    _suggest(_absent(formulas, corpus.vocabulary), corpus.vocabulary)
+
+
+def watching_labels(
+    formulas: Iterable[Formula],
+    chunks: Iterable[Corpus],
+    report: Callable[[list[Label], Vocabulary], None] | None = None,
+) -> Iterator[Corpus]:
+    """The chunks, which share a vocabulary, and then the same warnings or a call of `report`."""
+    chunk = None
+    for chunk in chunks:
+        yield chunk
+    if chunk is not None:
+        (report or _suggest)(_absent(formulas, chunk.vocabulary), chunk.vocabulary)
+
+
+def _plain_labels(formulas: Iterable[Formula]) -> list[Label]:
+    """In order of first use. The value in `lemma=be` is no label."""
+    pending = list(formulas)[::-1]
+    seen: dict[Formula, None] = {}
+    while pending:
+        if (term := pending.pop()) not in seen and not isinstance(term, Attribute):
+            seen[term] = None
+            pending += reversed(list(term.operands()))
+    return [term for term in seen if isinstance(term, Label)]
+
+
+def _absent(formulas: Iterable[Formula], vocabulary: Vocabulary) -> list[Label]:
+    return [
+        label for label in _plain_labels(formulas) if not label_table(label, vocabulary).entries
+    ]
+
+
+def _suggest(absent: list[Label], vocabulary: Vocabulary) -> None:
+    for label in absent:
+        near = ", ".join(map(str, _near_spellings(label.text, vocabulary)))
+        advice = f"; did you mean {near}?" if near else ""
+        warn(f"the label {label} occurs nowhere in the treebank{advice}")
+
+
+def _near_spellings(text: str, vocabulary: Vocabulary) -> list[Formula]:
+    from difflib import get_close_matches
+
+    # Bounds on the length and on foreign letters spare difflib most labels.
+    wanted = text.casefold()
+    letters, slack = dict.fromkeys(map(ord, wanted)), len(wanted) // 3 + 1
+    spellings: dict[str, list[Formula]] = {}
+    for label in vocabulary.labels_from(0):
+        if abs(len(label) - len(wanted)) <= slack and not label.startswith("\0"):
+            folded = label.casefold()
+            if len(folded.translate(letters)) <= slack:
+                spellings.setdefault(folded, []).append(Label(label))
+    if wanted in spellings:
+        return spellings[wanted][:3]
+    near = [
+        atom for key in get_close_matches(wanted, spellings, 3, 0.65) for atom in spellings[key]
+    ]
+    if label_table(Category(text), vocabulary).entries:
+        near.insert(0, Category(text))
+    return near[:3]

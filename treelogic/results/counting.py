@@ -1,0 +1,53 @@
+"""Counts of matches by file and by key, each in one pass over a series of corpora."""
+
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import groupby
+
+from treebanks.corpus import Corpus
+from treebase.errors import warn
+from treelogic.results.fields import Cell, Field
+from treelogic.results.matches import Matches, rows_with_words
+
+
+def counts_by_file(
+    searches: Sequence[Callable[[Corpus], Matches]], chunks: Iterable[Corpus]
+) -> dict[str, list[int]]:
+    """For each file, in the order read, how many matches each search has there."""
+    table: dict[str, list[int]] = {}
+    for chunk in chunks:
+        for file in chunk.files:
+            table.setdefault(file, [0] * len(searches))
+        rows = [(table[file], trees) for file, trees in _files(chunk)]
+        for column, search in enumerate(searches):
+            matches = search(chunk)
+            for row, trees in rows:
+                row[column] += matches.count_within(trees)
+    return table
+
+
+def _files(corpus: Corpus) -> Iterator[tuple[str, range]]:
+    start = 0
+    for file, trees in groupby(corpus.tree_files):
+        stop = start + len(list(trees))
+        yield corpus.files[file], range(start, stop)
+        start = stop
+
+
+def frequencies(
+    results: Iterable[Matches], keys: Sequence[Field], *, trees: bool = False
+) -> list[tuple[tuple[Cell, ...], int]]:
+    """How many matches have each value of the keys, or how many `trees` have such a match.
+
+    The most frequent come first, and ties in order of first occurrence.
+    """
+    counts: Counter[tuple[Cell, ...]] = Counter()
+    for matches in results:
+        for _, rows in groupby(rows_with_words(matches), key=lambda row: row[0]):
+            found = (tuple([key.read(*row) for key in keys]) for row in rows)
+            for value in dict.fromkeys(found) if trees else found:
+                counts[value] += 1
+    for column, key in enumerate(keys):
+        if key.is_attribute and counts and not any(value[column] for value in counts):
+            warn(f"no match has an attribute '{key.fact}'; other keys are label, word and text")
+    return counts.most_common()

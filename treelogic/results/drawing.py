@@ -1,0 +1,127 @@
+"""Trees laid out in characters: from the top down, as an outline, or as indented brackets."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import TypeAlias
+
+from treebase.errors import display_width, printable
+from treebase.tree import Tree, escape_label
+from treelogic.results.words import TreeWords
+
+Paint: TypeAlias = Callable[[int, str], str]
+"""Adds colour, which takes up no room, to the title of a node."""
+
+_GAP = 2
+_DEEPEST_INDENT = 50
+"""Lines are indented no further, so that the output is linear in the tree."""
+# By the sum of the directions that a line leaves in: up 1, down 2, left 4, right 8.
+_JOINTS = " │││─┘┐┤─└┌├─┴┬┼"
+
+
+def draw(tree: TreeWords, marks: Mapping[int, str], paint: Paint, width: int) -> Iterator[str]:
+    """The lines of a picture in which the marked nodes are `[[MARK]]`.
+
+    A constituency tree is drawn from the top down if that fits the width.
+    """
+    titles = {node: _title(tree, node, marks) for node in range(tree.root, tree.end)}
+    if not tree.corpus.is_dependency:
+        centres, needed = _centres(tree, titles)
+        if needed <= width:
+            return _top_down(tree, titles, centres, paint)
+    return _outline(tree, titles, paint)
+
+
+def _title(tree: TreeWords, node: int, marks: Mapping[int, str]) -> str:
+    title = marks.get(node, tree.corpus.label(node))
+    if (position := tree.corpus.own_word(node)) is not None:
+        title += f" {tree.words[position]}"
+    title = f"[[{title}]]" if node in marks else title or "·"
+    if tree.corpus.is_dependency and (relation := tree.corpus.attribute(node, "deprel")):
+        title = f"{relation}: {title}"
+    return printable(title)
+
+
+def _centres(tree: TreeWords, titles: dict[int, str]) -> tuple[dict[int, int], int]:
+    """The column of each node, and the whole width. Each subtree has a box of its own."""
+    children, nodes = tree.corpus.children, range(tree.root, tree.end)
+    below: dict[int, int] = {}
+    widths: dict[int, int] = {}
+    for node in reversed(nodes):
+        below[node] = sum(widths[child] + _GAP for child in children(node)) - _GAP
+        widths[node] = max(below[node], display_width(titles[node]), 1)
+    lefts = {tree.root: 0}
+    for node in nodes:
+        left = lefts[node] + (widths[node] - 1) // 2 - (below[node] - 1) // 2
+        for child in children(node):
+            lefts[child], left = left, left + widths[child] + _GAP
+    centres: dict[int, int] = {}
+    for node in reversed(nodes):
+        size = max(display_width(titles[node]), 1)
+        under = [centres[child] for child in children(node)] or [0]
+        least, most = lefts[node] + (size - 1) // 2, lefts[node] + widths[node] - 1 - size // 2
+        centres[node] = min(max((under[0] + under[-1]) // 2, least), most)
+    return centres, widths[tree.root]
+
+
+def _top_down(
+    tree: TreeWords, titles: dict[int, str], centres: dict[int, int], paint: Paint
+) -> Iterator[str]:
+    level = [tree.root]
+    while level:
+        line, filled = "", 0
+        joints: dict[int, str] = {}
+        for node in level:
+            size = display_width(titles[node])
+            start = centres[node] - max(size - 1, 0) // 2
+            line, filled = line + " " * (start - filled) + paint(node, titles[node]), start + size
+            if under := [centres[child] for child in tree.corpus.children(node)]:
+                joints |= _fork(centres[node], under)
+        yield line
+        if joints:
+            yield "".join(joints.get(column, " ") for column in range(max(joints) + 1))
+        level = [child for node in level for child in tree.corpus.children(node)]
+
+
+def _fork(above: int, under: list[int]) -> dict[int, str]:
+    first, last = min(above, under[0]), max(above, under[-1])
+    return {
+        x: _JOINTS[(x == above) + 2 * (x in under) + 4 * (x > first) + 8 * (x < last)]
+        for x in range(first, last + 1)
+    }
+
+
+def _outline(tree: TreeWords, titles: dict[int, str], paint: Paint) -> Iterator[str]:
+    corpus = tree.corpus
+    pending = [(tree.root, "", "", 0)]
+    while pending:
+        node, branch, indent, depth = pending.pop()
+        line = branch + paint(node, titles[node])
+        children = list(corpus.children(node))
+        if corpus.ends[node] == node + 2 and not corpus.is_dependency:
+            line += " " + paint(node + 1, titles[children.pop()])
+        yield line
+        for child in reversed(children):
+            fork, stem = ("└─ ", "   ") if child == children[-1] else ("├─ ", "│  ")
+            if depth >= _DEEPEST_INDENT:
+                fork, stem = f"(depth {depth + 1}) ", ""
+            pending.append((child, indent + fork, indent + stem, depth + 1))
+
+
+def indented_brackets(tree: Tree) -> list[str]:
+    """The lines of the tree in brackets. A phrase of nothing but tagged words has one line."""
+    lines: list[str] = []
+    # Each node comes with its depth, and the brackets that close after it.
+    pending = [(tree, 0, 0)]
+    while pending:
+        node, depth, closing = pending.pop()
+        indent = "  " * min(depth, _DEEPEST_INDENT)
+        if not any(below.children for child in node.children for below in child.children):
+            # A bare word must not be taken for its parent's label, or escape a bracket.
+            is_bare = not node.children and depth > 0 and node.label and lines[-1][-1] != "("
+            is_bare = is_bare and not node.label.endswith("\\")
+            lines.append(indent + (escape_label(node.label) if is_bare else str(node)))
+            lines[-1] += ")" * closing
+            continue
+        lines.append(f"{indent}({escape_label(node.label)}")
+        pending.append((node.children[-1], depth + 1, closing + 1))
+        pending += [(child, depth + 1, 0) for child in reversed(node.children[:-1])]
+    return lines

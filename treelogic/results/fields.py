@@ -1,0 +1,79 @@
+"""Facts about a match or its named nodes, such as `label` or `x.lemma`: columns and keys."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple, TypeAlias
+
+from treebase.errors import InputError
+from treebase.tree import basic_category
+from treelogic.results.matches import Matches, Values, rows_with_words, variable_index
+from treelogic.results.words import TreeWords
+
+Cell: TypeAlias = str | int | None
+
+_FACTS: dict[str, Callable[[TreeWords, int], Cell]] = {
+    "file": lambda tree, _: tree.file,
+    "tree": lambda tree, _: tree.number,
+    "id": lambda tree, _: tree.corpus.tree_id(tree.index),
+    "node": lambda tree, node: node - tree.root + 1,
+    "label": lambda tree, node: tree.corpus.label(node),
+    "category": lambda tree, node: basic_category(tree.corpus.label(node)),
+    "word": lambda tree, node: " ".join(tree.words[slice(*tree.own_span(node))]),
+    "text": lambda tree, node: " ".join(tree.under(node)),
+    "start": lambda tree, node: tree.span(node)[0],
+    "end": lambda tree, node: tree.span(node)[1],
+    "sentence": lambda tree, _: " ".join(tree.words),
+}
+_OF_THE_MATCH = ("file", "tree", "id", "node", "label", "text", "start", "end")
+_OF_EACH_NAME = ("node", "label", "text")
+
+
+class Field(NamedTuple):
+    """A fact about the match's node, or about the value of the variable with this index."""
+
+    title: str
+    variable: int | None
+    fact: str
+
+    @property
+    def is_attribute(self) -> bool:
+        return self.fact not in _FACTS
+
+    def read(self, tree: TreeWords, node: int, values: Values) -> Cell:
+        """None where there is no such node or attribute. A set's facts are joined by ` | `."""
+        if self.variable is None:
+            return self._at(tree, node)
+        if (value := values[self.variable]) is None:
+            return None
+        if isinstance(value, int):
+            return self._at(tree, tree.root + value - 1)
+        facts = (self._at(tree, tree.root + number - 1) for number in value)
+        return " | ".join("" if fact is None else str(fact) for fact in facts)
+
+    def _at(self, tree: TreeWords, node: int) -> Cell:
+        known = _FACTS.get(self.fact)
+        return known(tree, node) if known else tree.corpus.attribute(node, self.fact)
+
+
+def parse_fields(texts: Iterable[str], variables: Sequence[str]) -> list[Field]:
+    """The fields in lists such as `label,x.word`. A bare name stands for its node's label."""
+    fields = {}
+    for title in (part.strip() for text in texts for part in text.split(",")):
+        name, dot, fact = title.rpartition(".")
+        if not fact:
+            raise InputError(f"'{title}' is not a key such as label, word, lemma or NAME.word")
+        if not dot and fact in variables and fact not in _FACTS:
+            name, dot, fact = fact, ".", "label"
+        fields[title] = Field(title, variable_index(name, variables) if dot else None, fact)
+    return list(fields.values())
+
+
+def record_fields(variables: Sequence[str], more: Iterable[str]) -> list[Field]:
+    """The columns of a table of matches."""
+    named = (f"{name}.{fact}" for name in variables for fact in _OF_EACH_NAME)
+    return parse_fields([*_OF_THE_MATCH, *named, *more], variables)
+
+
+def cells(matches: Matches, fields: Sequence[Field]) -> Iterator[tuple[Cell, ...]]:
+    """The fields of each match."""
+    for tree, node, values in rows_with_words(matches):
+        yield tuple([field.read(tree, node, values) for field in fields])

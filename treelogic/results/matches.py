@@ -1,0 +1,306 @@
+"""Matches, and lazy sequences of them."""
+
+from array import array
+from bisect import bisect_left
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import islice
+from typing import TYPE_CHECKING, Any, TypeAlias, overload
+
+from logic.pdl.evaluate import NodeSet
+from treebanks.corpus import Corpus
+from treebase.errors import InputError
+from treebase.tree import Tree
+from treelogic.results.words import TreeWords, members
+
+if TYPE_CHECKING:
+    from treelogic.results.fields import Cell
+
+Values: TypeAlias = tuple[int | tuple[int, ...] | None, ...]
+"""For each name its node's number in the tree, the numbers of a set, or None if it is unbound."""
+Row: TypeAlias = tuple[int, Values]
+"""A match: the position of its node in the corpus, and the values of the names."""
+
+
+@dataclass(frozen=True, repr=False)
+class Match:
+    """A node at which a formula holds. Each property is worked out when it is asked for.
+
+    For MSO, the node is the value of the first node variable, or else the root.
+    `match["x"]` is the node named `x`, with the same properties.
+    """
+
+    _corpus: Corpus
+    _node: int
+    _variables: tuple[str, ...] = ()
+    _values: Values = ()
+
+    @property
+    def bindings(self) -> dict[str, int | frozenset[int] | None]:
+        """Each name's value: a node's number, a set of such, or None if the name is unbound."""
+        return {
+            variable: frozenset(value) if isinstance(value, tuple) else value
+            for variable, value in zip(self._variables, self._values, strict=True)
+        }
+
+    def __getitem__(self, name: str) -> Any:
+        """The named node as a `Match`, a list of them for a set, or None if the name is unbound."""
+        value = dict(zip(self._variables, self._values, strict=True))[name]
+        nodes = [Match(self._corpus, self._node - self.node + n) for n in members(value)]
+        return nodes if isinstance(value, tuple) else next(iter(nodes), None)
+
+    @property
+    def _index(self) -> int:
+        return self._corpus.tree_index(self._node)
+
+    @property
+    def file(self) -> str:
+        return self._corpus.files[self._corpus.tree_files[self._index]]
+
+    @property
+    def tree_number(self) -> int:
+        """The tree's number within its file, from 1."""
+        return self._corpus.tree_numbers[self._index]
+
+    @property
+    def tree_id(self) -> str | None:
+        """The name in the tree's `(ID …)` or `sent_id`, if it has one."""
+        return self._corpus.tree_id(self._index)
+
+    @property
+    def node(self) -> int:
+        """The node's number within its tree, in preorder from 1."""
+        return self._node - self._corpus.roots[self._index] + 1
+
+    @property
+    def label(self) -> str:
+        return self._corpus.label(self._node)
+
+    @property
+    def attributes(self) -> dict[str, str]:
+        """A dependency node's `form`, `lemma`, `deprel`, features and so on."""
+        return dict(self._corpus.attributes(self._node))
+
+    @property
+    def span(self) -> tuple[int, int]:
+        """Where the node's words stand in the sentence: from 0, the end excluded."""
+        return self._words.span(self._node)
+
+    @property
+    def words(self) -> list[str]:
+        """The words under the node."""
+        return self._words.under(self._node)
+
+    @property
+    def text(self) -> str:
+        """The same words, joined by spaces."""
+        return " ".join(self.words)
+
+    @property
+    def sentence(self) -> list[str]:
+        """The words of the whole tree."""
+        return list(self._words.words)
+
+    @property
+    def subtree(self) -> Tree:
+        """The node with all below it."""
+        return self._corpus.subtree(self._node)
+
+    @property
+    def tree(self) -> Tree:
+        """The whole tree in which the node stands."""
+        return self._corpus[self._index]
+
+    def to_nltk(self) -> Any:
+        """The subtree as an `nltk.Tree`."""
+        from treelogic.exchange import to_nltk
+
+        return to_nltk(self.subtree)
+
+    @cached_property
+    def _words(self) -> TreeWords:
+        return TreeWords(self._corpus, self._node)
+
+    def __repr__(self) -> str:
+        return f"<Match {self.file}:{self.tree_number}:{self.node} {self.label}>"
+
+
+class Matches(Sequence[Match]):
+    """The matches of a query in document order. Neither `count()` nor `len` lists them.
+
+    `variables` are the names that each match gives values to. Where `names_only`, as in MSO,
+    a match is nothing but those values.
+    """
+
+    def __init__(self, corpus: Corpus, variables: tuple[str, ...], names_only: bool) -> None:
+        self.corpus = corpus
+        self.variables = variables
+        self.names_only = names_only
+        self._listed: list[Row] = []
+        self._unlisted: Iterator[Row] | None = None
+
+    def rows(self) -> Iterator[Row]:
+        """For each match, its position and the values of the `variables`."""
+        raise NotImplementedError
+
+    @cached_property
+    def positions(self) -> "array[int]":
+        """Where the matches' nodes stand in the columns of the corpus."""
+        return array("i", (node for node, _ in self.rows()))
+
+    def count(self, value: object = None) -> int:
+        """The number of matches, even if too large for `len`; or of those equal to `value`."""
+        return self._total() if value is None else super().count(value)
+
+    def count_within(self, trees: range) -> int:
+        """The number of matches in the trees that have these indices."""
+        if len(trees) == len(self.corpus):
+            return self._total()
+        start, stop = self.corpus.roots[trees[0]], self.corpus.ends[self.corpus.roots[trees[-1]]]
+        return bisect_left(self.positions, stop) - bisect_left(self.positions, start)
+
+    def trees(self, *, invert: bool = False) -> "Matches":
+        """The roots of the trees that have a match or, with `invert`, of those that have none."""
+        roots = self._matching_roots()
+        if invert:
+            roots = array("i", sorted(set(self.corpus.roots).difference(roots)))
+        return Nodes(self.corpus, roots)
+
+    def records(self, *columns: str) -> "Iterator[dict[str, Cell]]":
+        """A flat dictionary for each match: the columns of `--csv`, and those named here."""
+        from treelogic.results.fields import cells, record_fields
+
+        fields = record_fields(self.variables, columns)
+        titles = [field.title for field in fields]
+        return (dict(zip(titles, row, strict=True)) for row in cells(self, fields))
+
+    def to_dataframe(self, *columns: str) -> Any:
+        """The `records` as a `pandas.DataFrame`."""
+        from treelogic.exchange import optional_module
+        from treelogic.results.fields import cells, record_fields
+
+        fields = record_fields(self.variables, columns)
+        titles = [field.title for field in fields]
+        return optional_module("pandas").DataFrame(list(cells(self, fields)), columns=titles)
+
+    def _total(self) -> int:
+        return len(self.positions)
+
+    def _matching_roots(self) -> "array[int]":
+        corpus, roots, end = self.corpus, array("i"), 0
+        for node in self.positions:
+            if node >= end:
+                roots.append(corpus.roots[corpus.tree_index(node)])
+                end = corpus.ends[roots[-1]]
+        return roots
+
+    def _row_at(self, index: int) -> Row:
+        # An iterator that a budget or Ctrl-C has broken off is not kept.
+        rows, self._unlisted = self._unlisted or islice(self.rows(), len(self._listed), None), None
+        self._listed += islice(rows, max(0, index + 1 - len(self._listed)))
+        self._unlisted = rows
+        return self._listed[index]
+
+    def __len__(self) -> int:
+        return self._total()
+
+    @overload
+    def __getitem__(self, index: int) -> Match: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Match]: ...
+    def __getitem__(self, index: int | slice) -> Match | list[Match]:
+        if isinstance(index, slice):
+            return [self[n] for n in range(self._total())[index]]
+        node, values = self._row_at(range(self._total())[index])
+        return Match(self.corpus, node, self.variables, values)
+
+    def __iter__(self) -> Iterator[Match]:
+        return (Match(self.corpus, node, self.variables, values) for node, values in self.rows())
+
+    def __repr__(self) -> str:
+        return f"<Matches of {', '.join(self.variables) or 'a pattern'}>"
+
+
+class Nodes(Matches):
+    """Distinct nodes. They are the values of the one MSO variable, if there is one."""
+
+    def __init__(
+        self, corpus: Corpus, selected: "NodeSet | array[int]", variables: tuple[str, ...] = ()
+    ) -> None:
+        super().__init__(corpus, variables, names_only=bool(variables))
+        self._selected = selected
+
+    @cached_property
+    def positions(self) -> "array[int]":
+        return self._selected.members() if isinstance(self._selected, NodeSet) else self._selected
+
+    def rows(self) -> Iterator[Row]:
+        return map(self._row, self.positions)
+
+    def _total(self) -> int:
+        return len(self._selected)
+
+    def _row(self, node: int) -> Row:
+        if not self.variables:
+            return node, ()
+        return node, (node - self.corpus.roots[self.corpus.tree_index(node)] + 1,)
+
+    def _row_at(self, index: int) -> Row:
+        return self._row(self.positions[index])
+
+    def __repr__(self) -> str:
+        return f"<Matches: {len(self):,} nodes>"
+
+
+class _Derived(Matches):
+    """Some rows that are made from those of other matches."""
+
+    def __init__(self, source: Matches, rows: Callable[[], Iterator[Row]]) -> None:
+        super().__init__(source.corpus, source.variables, source.names_only)
+        self._rows = rows
+
+    def rows(self) -> Iterator[Row]:
+        return self._rows()
+
+    def __bool__(self) -> bool:
+        return any(self.rows())
+
+
+def variable_index(name: str, variables: Sequence[str]) -> int:
+    """Where a name stands among a formula's, which it must be one of."""
+    if name not in variables:
+        known = f"its names are {', '.join(variables)}" if variables else "it names none"
+        raise InputError(f"the formula has no node named '{name}'; {known}")
+    return variables.index(name)
+
+
+def at_names(matches: Matches, names: Sequence[str]) -> Matches:
+    """Each match moved to the nodes with these names, in turn. An unbound name gives nothing."""
+    corpus, wanted = matches.corpus, [variable_index(name, matches.variables) for name in names]
+
+    def rows() -> Iterator[Row]:
+        for node, values in matches.rows():
+            root = corpus.roots[corpus.tree_index(node)]
+            yield from ((root + n - 1, values) for w in wanted for n in members(values[w]))
+
+    return _Derived(matches, rows)
+
+
+def first_matches(results: Iterator[Matches], limit: int) -> Iterator[Matches]:
+    """The same results up to the `limit`th match. None after it is asked for."""
+    for matches in results:
+        rows = [row for _, row in zip(range(limit), matches.rows(), strict=False)]
+        yield _Derived(matches, rows.__iter__)
+        if not (limit := limit - len(rows)):
+            return
+
+
+def rows_with_words(matches: Matches) -> Iterator[tuple[TreeWords, int, Values]]:
+    """The rows, each after the words of its tree."""
+    root = end = 0
+    for node, values in matches.rows():
+        if not root <= node < end:
+            tree = TreeWords(matches.corpus, node)
+            root, end = tree.root, tree.end
+        yield tree, node, values

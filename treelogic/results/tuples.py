@@ -1,0 +1,46 @@
+"""The matches of an MSO formula with several free variables, or with a set."""
+
+from array import array
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from logic.mso.evaluate import ListedSolutions, MsoEvaluator
+from treebanks.corpus import Corpus
+from treelogic.results.matches import Matches, Nodes, Row
+
+
+class Tuples(Matches):
+    """There may be exponentially many, so they are listed only as far as asked.
+
+    `closure` gives an evaluator for the sentence that says there is some.
+    """
+
+    def __init__(
+        self, corpus: Corpus, evaluator: MsoEvaluator, closure: Callable[[], MsoEvaluator]
+    ) -> None:
+        super().__init__(corpus, evaluator.variables, names_only=True)
+        self._evaluator = evaluator
+        self._closure = closure
+        self._solutions = evaluator.solutions(corpus)
+
+    def rows(self) -> Iterator[Row]:
+        for root, values in self._solutions:
+            yield root + next((v for v in values if isinstance(v, int)), 1) - 1, values
+
+    def count_within(self, trees: range) -> int:
+        if len(trees) == len(self.corpus) or isinstance(self._solutions, ListedSolutions):
+            return super().count_within(trees)
+        # Solutions are sought only under the roots that a corpus lists.
+        part = replace(self.corpus, roots=self.corpus.roots[trees.start : trees.stop])
+        return self._evaluator.solutions(part).count
+
+    def _total(self) -> int:
+        return self._solutions.count
+
+    def _matching_roots(self) -> "array[int]":
+        if isinstance(self._solutions, ListedSolutions):
+            return super()._matching_roots()
+        return Nodes(self.corpus, self._closure().select(self.corpus)).positions
+
+    def __bool__(self) -> bool:
+        return bool(self._solutions)

@@ -1,0 +1,75 @@
+"""Where a tree's nodes stand among its words, in either kind of treebank."""
+
+from collections.abc import Sequence
+
+from treebanks.corpus import Corpus
+from treebase.tree import Tree
+
+
+class TreeWords:
+    """The words of the tree that holds a node, spelt out once for all the matches in it."""
+
+    __slots__ = ("corpus", "end", "file", "index", "number", "offsets", "root", "words")
+
+    def __init__(self, corpus: Corpus, node: int) -> None:
+        self.corpus = corpus
+        self.index = index = corpus.tree_index(node)
+        self.root = corpus.roots[index]
+        self.end = corpus.ends[self.root]
+        self.file = corpus.files[corpus.tree_files[index]]
+        self.number = corpus.tree_numbers[index]
+        self.words, self.offsets = corpus.sentence(index)
+
+    def span(self, node: int) -> tuple[int, int]:
+        """From the node's first word to just after its last, with any gap between."""
+        if self.corpus.is_dependency:
+            positions = self.corpus.word_positions(node)
+            return (positions[0], positions[-1] + 1) if positions else (0, 0)
+        return self.offsets[node - self.root], self.offsets[self.corpus.ends[node] - self.root]
+
+    def runs(self, node: int) -> list[tuple[int, int]]:
+        """The unbroken stretches of the node's words: one, unless the tree is not projective."""
+        if not self.corpus.is_dependency:
+            return [self.span(node)]
+        runs: list[tuple[int, int]] = []
+        for position in self.corpus.word_positions(node):
+            start = runs.pop()[0] if runs and runs[-1][1] == position else position
+            runs.append((start, position + 1))
+        return runs
+
+    def under(self, node: int) -> list[str]:
+        """The words under the node, in the order of the sentence."""
+        if self.corpus.is_dependency:
+            return [self.words[position] for position in self.corpus.word_positions(node)]
+        start, stop = self.span(node)
+        return self.words[start:stop]
+
+    def own_span(self, node: int) -> tuple[int, int]:
+        """The node's own word in a dependency tree. Any other node has all the words under it."""
+        position = self.corpus.own_word(node)
+        return self.span(node) if position is None else (position, position + 1)
+
+
+def with_words(tree: Tree) -> Tree:
+    """A dependency tree with each node's word as a leaf among its children, in word order.
+
+    Any other tree has its words as leaves already.
+    """
+    if tree.word is None:
+        return tree
+
+    def place(node: Tree, parts: list[tuple[int, Tree]]) -> tuple[int, Tree]:
+        position, attributes = (
+            (node.word.position, dict(node.word.attributes)) if node.word else (-1, {})
+        )
+        if "form" in attributes:
+            parts.append((position, Tree(attributes["form"])))
+        parts.sort(key=lambda part: part[0])
+        return position, Tree(node.labels, [part for _, part in parts])
+
+    return tree.fold(place)[1]
+
+
+def members(value: int | Sequence[int] | None) -> Sequence[int]:
+    """The numbers of the nodes in a variable's value: one node, a set, or nothing."""
+    return (value,) if isinstance(value, int) else value or ()
