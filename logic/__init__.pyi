@@ -1,7 +1,6 @@
 from .compile import automaton_of as automaton_of
 from .constraints import Constraint as Constraint
 from .constraints import conjunction_of as conjunction_of
-from .decide import Verdict as Verdict
 from .formula_files import parse_constraints as parse_constraints
 from .formula_files import read_constraints as read_constraints
 from .mso.translation import first_order_translation as first_order_translation
@@ -13,3 +12,4 @@ from .pdl.automaton import two_way_automaton as two_way_automaton
 from .pdl.closure import fischer_ladner_closure as fischer_ladner_closure
 from .pdl.normal_form import normal_form as normal_form
 from .syntax import Formula as Formula
+from .tregex.parser import parse_tregex as parse_tregex

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from logic.definitions import JOINS, renamed
-from logic.mso.syntax import At, Exists, Forall, Mso, free_variables, is_set
+from logic.mso.syntax import At, Exists, Forall, Mso, at_root, free_variables, is_set
 from logic.pdl.syntax import DOWN, LEAF, ROOT, Box, Converse, Diamond, Star
 from logic.syntax import TRUE, And, Formula, Not, Or, conjunction, disjunction, negation
-from treebase.errors import Place
+from logic.tregex.syntax import Tregex
+from treebase.errors import InputError, Place
 
 
 @dataclass(frozen=True)
@@ -24,13 +25,12 @@ class Constraint:
 def conjunction_of(constraints: Iterable[Constraint]) -> Formula:
     """All the constraints as one formula. Beside MSO ones, PDL ones are read at the root."""
     formulas = [constraint.formula for constraint in constraints]
+    if len(formulas) > 1 and any(isinstance(formula, Tregex) for formula in formulas):
+        raise InputError("several Tregex patterns make no one formula; 'query --table' takes them")
     if not any(isinstance(formula, Mso) for formula in formulas):
         joined: Formula = JOINS[And](formulas or [TRUE])
         return joined
-    claims = [
-        f.body if isinstance(f, Mso) else Exists("x", And((At(ROOT, "x"), At(f, "x"))))
-        for f in formulas
-    ]
+    claims = [f.body if isinstance(f, Mso) else at_root(f) for f in formulas]
     return Mso(JOINS[And](claims))
 
 

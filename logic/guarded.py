@@ -8,9 +8,9 @@ from logic.atoms import Label, atoms_of
 from logic.labels.classes import LabelMode, alphabet_of
 from logic.mso import primitives
 from logic.mso.core import core_form
-from logic.mso.syntax import At, Equal, Exists, Member, Mso, free_variables, is_set
+from logic.mso.syntax import Equal, Member, Mso, as_sentence, free_variables, is_set
 from logic.mso.tables import TableCompiler
-from logic.pdl.syntax import ROOT
+from logic.sentences import core_logic
 from logic.syntax import FALSE, TRUE, And, Formula, Not, Or, conjunction, disjunction
 from treeauto.alphabet import Alphabet
 from treeauto.explicit.automaton import RankedAutomaton
@@ -39,12 +39,13 @@ class GuardedAutomaton:
     """
 
     def __init__(self, formula: Formula, labels: LabelMode) -> None:
+        formula = core_logic(formula)
         self.labels = labels
         self.atoms = atoms_of(formula)
         self.alphabet = alphabet_of(self.atoms, labels)
         self.samples = [s for options in self.alphabet.choices for s in options if s is not None]
         if not isinstance(formula, Mso):
-            formula = Mso(Exists("x", And((At(ROOT, "x"), At(formula, "x")))))
+            formula = as_sentence(formula)
         self.variables = free_variables(formula)
         algebra = Algebra(self.alphabet)
         tracked = TableCompiler(algebra).compile(core_form(formula))

@@ -34,7 +34,7 @@ class AnyOf(Atom):
 
 
 class _Value(Atom):
-    """An attribute's test on an entry of its column. `Acc,Dat` is each value, and also both."""
+    """An attribute's test on an entry of its column."""
 
     name: str
     value: Atom
@@ -43,7 +43,7 @@ class _Value(Atom):
         if self.name in FIELDS:
             return label != NO_VALUE and self.value.matches(label)
         found = features(label).get(self.name)
-        return found is not None and any(map(self.value.matches, {found, *found.split(",")}))
+        return found is not None and self.value.matches(found)
 
 
 class LabelTable(NamedTuple):

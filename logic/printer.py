@@ -9,6 +9,7 @@ from logic.atoms import Atom, Attribute, Category, Label, Regex
 from logic.mso import syntax as mso
 from logic.pdl import syntax as pdl
 from logic.syntax import FALSE, TRUE, And, Expression, Formula, Iff, Implies, Not, Or
+from logic.tregex.syntax import Tregex
 
 NODE_KEYWORDS: dict[str, Formula] = {
     "true": TRUE,
@@ -78,6 +79,8 @@ def _layout(expression: Expression) -> tuple[_Binding, Sequence[_Piece]]:
         case Regex(pattern, ignore_case):
             escaped = re.sub(r"\\.|[/\n]", lambda m: _REGEX_ESCAPES.get(m[0], m[0]), pattern)
             return b.TIGHT, [f"/{escaped}/{'i' if ignore_case else ''}"]
+        case Atom() | Tregex():  # These spell themselves.
+            return b.TIGHT, [str(expression)]
         case Attribute(name, value):
             return b.TIGHT, [quote(name), "=", (value, b.TIGHT)]
         case Iff(left, right):

@@ -38,10 +38,16 @@ class HeadRule(NamedTuple):
 
 @dataclass(frozen=True)
 class HeadTable:
-    """A rule for each basic category, and one for all others."""
+    """A rule for each basic category, and one for all others.
+
+    A head that a pass finds just after one of the `coordinators` gives way to the nearest child
+    before that which is not `punctuation`.
+    """
 
     rules: Mapping[str, HeadRule]
     otherwise: HeadRule = HeadRule((), default_left=True)  # noqa: RUF009
+    coordinators: tuple[str, ...] = ()
+    punctuation: tuple[str, ...] = ()
 
 
 def head_child(table: HeadTable, parent: str, children: Sequence[str]) -> int:
@@ -52,7 +58,11 @@ def head_child(table: HeadTable, parent: str, children: Sequence[str]) -> int:
     categories = list(map(basic_category, children))
     for from_left, wanted in rule.passes:
         if found := [n for n, category in enumerate(categories) if category in wanted]:
-            return found[0 if from_left else -1]
+            head = found[0 if from_left else -1]
+            if head >= 2 and categories[head - 1] in table.coordinators:
+                conjuncts = (n for n in range(head - 1) if children[n] not in table.punctuation)
+                return max(conjuncts, default=head)
+            return head
     return 0 if rule.default_left else len(children) - 1
 
 

@@ -78,6 +78,11 @@ class Tree:
         """A dependency node's form, lemma, upos, xpos, deprel and features."""
         return {} if self.word is None else dict(self.word.attributes)
 
+    @property
+    def size(self) -> int:
+        """The number of nodes."""
+        return sum(1 for _ in self.nodes())
+
     def nodes(self) -> Iterator["Tree"]:
         """Every node in preorder, this one first."""
         pending = [self]
@@ -104,14 +109,17 @@ class Tree:
         return finished[0]
 
     def to_json(self) -> str:
-        """The tree as the JSON text `{"labels": [...], "children": [...]}`."""
-        return self._serialise(
-            lambda node: (
-                f'{{"labels": {json.dumps(node.labels, ensure_ascii=False)}, "children": ['
-            ),
-            separator=", ",
-            close=lambda _: "]}",
-        )
+        """The tree as the JSON text `{"labels": [...], "children": [...]}`. A word of a dependency
+        tree has its `attributes` too."""
+
+        def opening(node: Tree) -> str:
+            fields = {
+                "labels": node.labels,
+                **({"attributes": node.attributes} if node.word else {}),
+            }
+            return json.dumps(fields, ensure_ascii=False)[:-1] + ', "children": ['
+
+        return self._serialise(opening, separator=", ", close=lambda _: "]}")
 
     def __str__(self) -> str:
         """The tree in brackets, on one line."""

@@ -3,11 +3,11 @@ from grammars import parse_grammar as parse_grammar
 from grammars import read_grammar as read_grammar
 from logic import Constraint as Constraint
 from logic import Formula as Formula
-from logic import Verdict as Verdict
 from logic import conjunction_of as conjunction_of
 from logic import parse_constraints as parse_constraints
 from logic import parse_mso as parse_mso
 from logic import parse_pdl as parse_pdl
+from logic import parse_tregex as parse_tregex
 from logic import read_constraints as read_constraints
 from parsing import Forest as Forest
 from treebanks import Corpus as Corpus
@@ -31,5 +31,11 @@ from .analysis import head_formulas as head_formulas
 from .analysis import label_formulas as label_formulas
 from .analysis import lexicon_formulas as lexicon_formulas
 from .checking import check as check
-from .deciding import sat as sat
+from .reasoning.comparison import Comparison as Comparison
+from .reasoning.comparison import compare as compare
+from .reasoning.conflicts import minimal_conflict as minimal_conflict
+from .reasoning.satisfiability import Verdict as Verdict
+from .reasoning.satisfiability import counterexample as counterexample
+from .reasoning.satisfiability import models as models
+from .reasoning.satisfiability import sat as sat
 from .sentences import parse as parse

@@ -4,6 +4,7 @@ from collections.abc import Hashable, Iterator
 
 from logic.atoms import Label
 from logic.guarded import GuardedAutomaton
+from logic.labels.classes import mode_note
 from logic.printer import quote, show
 from logic.syntax import Formula
 from treeauto import dot
@@ -12,7 +13,6 @@ from treebase.numbering import Numbering
 
 _LINE_LIMIT = 2000
 _PICTURE_LIMIT = 200
-_MODES = {"one": "one label a node", "many": "any set of labels a node"}
 
 
 def counted(number: int, noun: str) -> str:
@@ -24,7 +24,7 @@ def one_way_lines(automaton: GuardedAutomaton) -> Iterator[str]:
     transitions = sum(1 for _ in automaton.transitions())
     yield (
         f"{counted(len(automaton.states), 'state')}, {counted(transitions, 'transition')} "
-        f"(--labels {automaton.labels}: {_MODES[automaton.labels]})"
+        + mode_note(automaton.labels)
     )
     if not automaton.states:
         yield "no tree is accepted"

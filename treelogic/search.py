@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from logic.heads import resolve_heads
-from logic.mso.syntax import Exists, Mso, free_variables
+from logic.mso.syntax import Mso, existential_closure
 from logic.pdl.evaluate import Evaluator, Optimisations
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
@@ -71,50 +71,44 @@ class Search:
         self.variables: tuple[str, ...] = ()
         self.unit = "nodes"
         """What the matches are: `nodes`, `trees`, `tuples` or `bindings`."""
+        self.met_dependency_trees = False
         self._run: Callable[[Corpus], Matches]
-        self._formula = resolve_heads(formula, heads)
+        self.formula = resolve_heads(formula, heads)
         self._optimisations = Optimisations(label_index=label_index)
         if isinstance(formula, Mso):
             self._prepare_mso()
         elif isinstance(formula, Tregex):
             self._prepare_tregex(bindings)
         else:
-            evaluator = Evaluator(self._formula, self._optimisations)
+            evaluator = Evaluator(self.formula, self._optimisations)
             self._run = lambda corpus: Nodes(corpus, evaluator.select(corpus))
 
     def __call__(self, corpus: Corpus) -> Matches:
+        self.met_dependency_trees |= corpus.is_dependency
         return self._run(corpus)
 
     def _prepare_mso(self) -> None:
         from logic.mso.evaluate import MsoEvaluator
         from treelogic.results.tuples import Tuples
 
-        mso = MsoEvaluator(self._formula, self._optimisations)
+        mso = MsoEvaluator(self.formula, self._optimisations)
         self.variables = mso.variables
         if mso.selects_nodes:
             self.unit = "nodes" if mso.variables else "trees"
             self._run = lambda corpus: Nodes(corpus, mso.select(corpus), mso.variables)
         else:
             self.unit = "tuples"
-            closure = cache(lambda: MsoEvaluator(_closed(self._formula), self._optimisations))
+            closure = cache(lambda: MsoEvaluator(existential_closure(self.formula), self._optimisations))
             self._run = lambda corpus: Tuples(corpus, mso, closure)
 
     def _prepare_tregex(self, every: bool) -> None:
         from logic.tregex.evaluate import TregexEvaluator
         from treelogic.results.bindings import Bindings
 
-        tregex = TregexEvaluator(self._formula, self._optimisations)
+        tregex = TregexEvaluator(self.formula, self._optimisations)
         self.variables = tuple(tregex.names)
         self.unit = "bindings" if every else "nodes"
         if every or self.variables:
             self._run = lambda corpus: Bindings(corpus, tregex, every=every)
         else:
             self._run = lambda corpus: Nodes(corpus, tregex.select(corpus))
-
-
-def _closed(formula: Formula) -> Formula:
-    """The MSO sentence that says that the free variables have some values."""
-    body = formula.body if isinstance(formula, Mso) else formula
-    for variable in reversed(free_variables(formula)):
-        body = Exists(variable, body)
-    return Mso(body)

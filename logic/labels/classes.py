@@ -7,9 +7,16 @@ from typing import Literal, TypeAlias
 
 from logic.atoms import Atom, Category, Label, Regex
 from treeauto.alphabet import Alphabet
+from treebase.errors import Unsupported
 from treebase.tree import ANNOTATION_MARKS, basic_category
 
 LabelMode: TypeAlias = Literal["one", "many"]
+_MODES = {"one": "one label a node", "many": "any set of labels a node"}
+
+
+def mode_note(mode: LabelMode) -> str:
+    """What every verdict says of its label mode."""
+    return f"(--labels {mode}: {_MODES[mode]})"
 
 
 def alphabet_of(atoms: Sequence[Atom], mode: LabelMode) -> Alphabet:
@@ -29,6 +36,11 @@ def label_classes(atoms: Sequence[Atom]) -> list[str]:
     plain = [atom.text for atom in atoms if isinstance(atom, Label)]
     categories = [atom.text for atom in atoms if isinstance(atom, Category)]
     regexes = [atom for atom in atoms if isinstance(atom, Regex)]
+    for atom in atoms:
+        if not isinstance(atom, Label | Category | Regex):
+            raise Unsupported(
+                f"{atom} tries a regex on the basic category: it can be queried, but not decided"
+            )
     taken = {*plain, *categories}
     candidates = [_fresh("X", "", taken), *plain, *categories]
     for category in categories:

@@ -4,8 +4,8 @@ import z3
 
 from logic.atoms import Regex
 from logic.labels.translation import Translation
-from treebase.budget import checkpoint, seconds_left
-from treebase.errors import BudgetExceeded, InternalError
+from logic.solving import is_satisfiable
+from treebase.errors import InternalError
 
 
 def samples_of(regexes: list[Regex], excluded: set[str], some_label: str) -> list[str]:
@@ -64,15 +64,8 @@ class _Sampler:
 
 
 def _member(language: z3.ReRef) -> z3.SeqRef | None:
-    checkpoint()
     solver, word = z3.SimpleSolver(), z3.String("label")
-    if (left := seconds_left()) is not None:
-        solver.set(timeout=max(1, int(1000 * min(left, 1e6))))
     solver.add(z3.InRe(word, language))
-    verdict = solver.check()
-    if verdict == z3.unknown:
-        checkpoint()
-        if "interrupt" in solver.reason_unknown():  # z3 takes Ctrl-C for itself.
-            raise KeyboardInterrupt
-        raise BudgetExceeded(f"the regexes could not be related: {solver.reason_unknown()}")
-    return solver.model().eval(word, model_completion=True) if verdict == z3.sat else None
+    if not is_satisfiable(solver, "the regexes could not be related"):
+        return None
+    return solver.model().eval(word, model_completion=True)

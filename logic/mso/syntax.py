@@ -4,8 +4,8 @@ from collections.abc import Container
 from itertools import chain, count
 from weakref import WeakKeyDictionary
 
-from logic.pdl.syntax import Path
-from logic.syntax import Formula
+from logic.pdl.syntax import ROOT, Path
+from logic.syntax import And, Formula
 from treebase.recursion import Steps, each, recurse
 from treebase.terms import Term
 
@@ -103,6 +103,16 @@ def existential_closure(formula: Formula) -> Formula:
     for variable in reversed(free_variables(body)):
         body = Exists(variable, body)
     return Mso(body)
+
+
+def at_root(formula: Formula) -> Formula:
+    """The MSO claim that a PDL formula holds at the root."""
+    return Exists("x", And((At(ROOT, "x"), At(formula, "x"))))
+
+
+def as_sentence(formula: Formula) -> Formula:
+    """The MSO sentence for a PDL formula at the root, or for some values of an MSO formula."""
+    return existential_closure(formula) if isinstance(formula, Mso) else Mso(at_root(formula))
 
 
 def _free_variables(term: Term) -> Steps[Term, tuple[str, ...]]:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple, TypeAlias
 
+from logic.heads import resolve_heads
 from logic.mso.syntax import At, Closure, Equal, Exists, Forall, Mso, Related, fresh_variable
 from logic.pdl import syntax as pdl
 from logic.pdl.syntax import DOWN, RIGHT, Path, Star
@@ -13,6 +14,8 @@ from treebase.recursion import Steps, each, recurse
 _SIMPLE_AXES = (DOWN, pdl.UP, RIGHT, pdl.LEFT)
 _DEFINITIONS: dict[Path, Path] = {
     pdl.NEXT: pdl.NEXT_IN_CONSTITUENTS,
+    pdl.Plus(pdl.NEXT): pdl.PRECEDES_IN_CONSTITUENTS,
+    pdl.Plus(pdl.PREV): pdl.Converse(pdl.PRECEDES_IN_CONSTITUENTS),
     pdl.DOWN_FIRST: pdl.Seq((DOWN, pdl.Test(pdl.FIRST))),
 }
 BASIC_PATHS = (DOWN, RIGHT, Star(DOWN), Star(RIGHT))
@@ -24,14 +27,14 @@ def standard_translation(formula: Formula, variable: str = "x") -> Formula:
     It uses no set variable: a star that first-order logic cannot follow becomes `tc`, and
     `within` confines every step to the subtree. Its size is linear in the formula's.
     """
-    return Mso(Translator().translate(At(formula, variable)))
+    return Mso(Translator().translate(At(resolve_heads(formula), variable)))
 
 
 def first_order_translation(formula: Formula, variable: str = "x") -> Formula:
     """A conditional PDL formula in first-order logic, with only `down*`, `right*` and `=`."""
     for term in _unconditional_parts(formula):
         raise InputError(f"'{term}' is not conditional PDL")
-    return Mso(Translator(transitive_only=True).translate(At(formula, variable)))
+    return Mso(Translator(transitive_only=True).translate(At(resolve_heads(formula), variable)))
 
 
 def is_conditional(formula: Formula) -> bool:
@@ -126,7 +129,7 @@ class Translator:
         if path in BASIC_PATHS:
             return self._basic(x, path, y, root)
         match path:
-            case pdl.Axis() if path in _DEFINITIONS:
+            case _ if path in _DEFINITIONS:
                 return (yield Related(x, _DEFINITIONS[path], y), root)
             case pdl.Axis():
                 return (yield Related(y, pdl.CONVERSE_AXIS[path], x), root)

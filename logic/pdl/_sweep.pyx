@@ -28,24 +28,13 @@ cdef extern from *:
     int lowest_bit(uint64_t) noexcept
     int bit_count(uint64_t) noexcept
 
-cdef enum:
-    DOWN, UP, RIGHT, LEFT, DOWN_FIRST, UP_FIRST, DOWN_LAST, UP_LAST, NEXT, PREV, STAY
-
 AXIS_CODES = {
     "down": DOWN, "up": UP, "right": RIGHT, "left": LEFT,
     "down-first": DOWN_FIRST, "up-first": UP_FIRST, "down-last": DOWN_LAST, "up-last": UP_LAST,
-    "next": NEXT, "prev": PREV,
+    "next": NEXT, "prev": PREV, "stay": STAY,
 }
 
 cdef array INTS = array("i")
-
-
-cdef inline bint has(const uint64_t* bits, int node) noexcept:
-    return bits[node >> 6] >> (node & 63) & 1
-
-
-cdef inline void add(uint64_t* bits, int node) noexcept:
-    bits[node >> 6] |= <uint64_t>1 << (node & 63)
 
 
 cdef inline void add_range(uint64_t* bits, int start, int stop) noexcept:
@@ -63,12 +52,6 @@ cdef inline void add_range(uint64_t* bits, int start, int stop) noexcept:
     bits[last] |= tail
 
 
-cdef struct Cursor:
-    const uint64_t* bits
-    uint64_t rest
-    int word, words, node
-
-
 cdef inline bint advance(Cursor* cursor) noexcept:
     while not cursor.rest:
         cursor.word += 1
@@ -83,10 +66,6 @@ cdef inline bint advance(Cursor* cursor) noexcept:
 @cython.final
 cdef class NodeSet:
     """An immutable subset of the nodes `range(size)`: empty, or else full."""
-
-    cdef vector[uint64_t] bits
-    cdef readonly int size
-    cdef Py_ssize_t known_length
 
     def __cinit__(self, int size, bint full=False):
         if size < 0:
@@ -177,12 +156,6 @@ cdef class Forest:
 
     Dependency trees have `positions`, which order the words of each tree for `NEXT` and `PREV`.
     """
-
-    cdef const int[::1] labels, parents, ends, positions
-    cdef vector[int] lefts, nexts, prevs, posting_starts, postings
-    cdef readonly int size
-    cdef readonly NodeSet everything
-    cdef dict ranges
 
     def __cinit__(
         self, const int[::1] labels, const int[::1] parents, const int[::1] ends,

@@ -5,6 +5,7 @@ from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from logic.atoms import atoms_of, label_test
+from logic.heads import resolve_heads
 from logic.pdl import syntax as pdl
 from logic.pdl.closure import fischer_ladner_closure
 from logic.pdl.normal_form import normal_form
@@ -33,8 +34,8 @@ def two_way_automaton(formula: Formula) -> TwoWayAutomaton:
     may not, so `<(down; up)*>false` accepts nothing.
     """
     if any(isinstance(term, pdl.Within) for term in formula.subterms()):
-        raise Unsupported("'within' is beyond two-way automata, and cannot be decided yet")
-    return _two_way_automaton(formula)
+        raise Unsupported("'within' is beyond two-way automata; 'sat' decides it by way of MSO")
+    return _two_way_automaton(resolve_heads(formula))
 
 
 class _Inside(NamedTuple):

@@ -12,6 +12,7 @@ from typing import Any, TypeAlias
 from weakref import WeakKeyDictionary
 
 from logic.atoms import Atom, Attribute, Regex
+from logic.heads import resolve_heads
 from logic.label_tables import attribute_table, label_table
 from logic.pdl._sweep import AXIS_CODES, Forest, NodeSet, Subtrees
 from logic.pdl.path_automaton import path_automaton
@@ -23,7 +24,7 @@ from treebase.budget import checkpoint
 from treebase.errors import warn
 from treebase.tree import Tree
 
-__all__ = ["Evaluator", "NodeSet", "Optimisations", "satisfies", "sources"]
+__all__ = ["Evaluator", "NodeSet", "Optimisations", "forest_of", "satisfies", "sources"]
 
 # A computation that yields the computations whose results it needs.
 _Task: TypeAlias = Generator[Any, NodeSet, NodeSet]
@@ -56,7 +57,7 @@ class Evaluator:
 
     def __init__(self, formula: Formula, optimisations: Optimisations | None = None) -> None:
         self.optimisations = optimisations or Optimisations()
-        self._formula = formula
+        self._formula = resolve_heads(formula)
         self._plans: dict[bool, tuple[Formula, set[object]]] = {}
 
     def select(self, corpus: Corpus) -> NodeSet:
@@ -65,7 +66,7 @@ class Evaluator:
         if kind not in self._plans:
             self._plans[kind] = self._planned(dependency=kind)
         planned, shared = self._plans[kind]
-        forest = _forest(corpus)
+        forest = forest_of(corpus)
         return _finish(
             _Run(self.optimisations, shared, corpus, forest).holds(planned, forest.everything)
         )
@@ -91,14 +92,14 @@ def sources(path: Path, corpus: Corpus) -> Callable[[int], NodeSet]:
     """The function from a node to the nodes from which the path leads to it."""
     planned = plan(Diamond(path, TRUE), dependency=corpus.is_dependency)
     assert isinstance(planned, Diamond)
-    forest = _forest(corpus)
+    forest = forest_of(corpus)
     run = _Run(Optimisations(), set(), corpus, forest)
     return lambda node: _finish(
         run.follow(planned.path, NodeSet.single(forest.size, node), backward=True)
     )
 
 
-def _forest(corpus: Corpus) -> Forest:
+def forest_of(corpus: Corpus) -> Forest:
     if corpus not in _forests:
         positions = None if corpus.dependencies is None else corpus.dependencies.positions
         _forests[corpus] = Forest(corpus.labels, corpus.parents, corpus.ends, positions)

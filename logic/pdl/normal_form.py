@@ -117,8 +117,12 @@ def _path(path: Path, forward: bool) -> Steps[_Signed, Any]:
         case pdl.Choice(parts):
             return pdl.choice((yield from each((part, forward) for part in parts)))
         case pdl.Seq(parts):
-            steps: list[Path] = yield from each((part, forward) for part in _shortened(parts))
+            steps: list[Path] = yield from each(
+                (part, forward) for part in pdl.shortened(parts, _SHORTCUTS)
+            )
             return pdl.sequence(steps if forward else reversed(steps))
+        case pdl.Plus(pdl.NEXT | pdl.PREV as axis):
+            return (yield pdl.PRECEDES_IN_CONSTITUENTS, forward == (axis is pdl.NEXT))
         case pdl.Star(inner) | pdl.Plus(inner):
             step = yield inner, forward
             if isinstance(step, pdl.Star | pdl.Plus):
@@ -130,13 +134,3 @@ def _path(path: Path, forward: bool) -> Steps[_Signed, Any]:
     if pdl.CONVERSE_AXIS[path] in _ENCODED:
         return (yield pdl.CONVERSE_AXIS[path], not forward)
     return path if forward else pdl.CONVERSE_AXIS[path]
-
-
-def _shortened(parts: tuple[Path, ...]) -> list[Path]:
-    steps: list[Path] = []
-    for part in parts:
-        if steps and (steps[-1], part) in _SHORTCUTS:
-            steps[-1] = _SHORTCUTS[steps[-1], part]
-        else:
-            steps.append(part)
-    return steps

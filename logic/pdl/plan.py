@@ -37,6 +37,13 @@ _WORD_ORDER: dict[Axis, Path] = {
     pdl.NEXT: Seq((Star(UP_LAST), pdl.RIGHT, Star(pdl.DOWN_FIRST))),
     pdl.PREV: Seq((Star(pdl.UP_FIRST), pdl.LEFT, Star(DOWN_LAST))),
 }
+_IS_FIRST, _IS_LAST = (Test(Not(Diamond(axis, TRUE))) for axis in (pdl.LEFT, pdl.RIGHT))
+_SHORTCUTS: dict[tuple[Path, Path], Path] = {
+    (pdl.DOWN, _IS_FIRST): pdl.DOWN_FIRST,
+    (pdl.DOWN, _IS_LAST): DOWN_LAST,
+    (_IS_FIRST, pdl.UP): pdl.UP_FIRST,
+    (_IS_LAST, pdl.UP): UP_LAST,
+}
 _DOWNWARD = (pdl.DOWN, pdl.DOWN_FIRST, DOWN_LAST)
 _SIDEWAYS = (pdl.LEFT, pdl.RIGHT)
 
@@ -86,18 +93,17 @@ def plan(formula: Formula, *, unfold_within: bool = True, dependency: bool = Fal
                 return (yield path, not backward)
             case Seq(steps):
                 ordered = steps[::-1] if backward else steps
-                return pdl.sequence((yield from each((step, backward) for step in ordered)))
+                paths: list[Path] = yield from each((step, backward) for step in ordered)
+                return pdl.sequence(pdl.shortened(paths, _SHORTCUTS))
             case Choice(options):
                 return pdl.choice((yield from each((option, backward) for option in options)))
+            case Plus(pdl.NEXT | pdl.PREV as axis) if not dependency:
+                return (yield pdl.PRECEDES_IN_CONSTITUENTS, backward != (axis is pdl.PREV))
             case Star(path) | Plus(path):
                 inner = yield path, backward
                 if isinstance(inner, Star | Plus):
                     return Star(inner.path) if isinstance(term, Star) else inner
                 return type(term)(inner)
-            case pdl.Head():
-                raise Unsupported(
-                    '`head` needs head rules, which are not supported; "head" is a label'
-                )
             case Attribute():
                 return term if dependency else FALSE
         raise Unsupported(f"{type(term).__name__} is not a formula of PDL")

@@ -1,6 +1,6 @@
 """The abstract syntax of PDL: paths, and the modalities that follow them."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from logic.syntax import FALSE, Expression, Formula
 
@@ -110,6 +110,19 @@ def choice(parts: Iterable[Path]) -> Path:
     return Choice(flat) if len(flat) > 1 else flat[0]
 
 
+def shortened(steps: Iterable[Path], shortcuts: Mapping[tuple[Path, Path], Path]) -> list[Path]:
+    """The steps of a sequence, with one in the place of each pair that has a shortcut."""
+    result: list[Path] = []
+    for step in steps:
+        if result and (result[-1], step) in shortcuts:
+            result[-1] = shortcuts[result[-1], step]
+        else:
+            result.append(step)
+    return result
+
+
+# `next^+` in a constituency tree: to every node that starts after this one has ended.
+PRECEDES_IN_CONSTITUENTS = Seq((Star(UP), Plus(RIGHT), Star(DOWN)))
 # `next` in a constituency tree: to every node that starts where this one ends.
 NEXT_IN_CONSTITUENTS = Seq(
     (Star(Seq((Test(LAST), UP))), RIGHT, Star(Seq((DOWN, Test(FIRST))))),

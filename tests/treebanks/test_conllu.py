@@ -87,8 +87,8 @@ def test_several_roots_get_a_top_without_attributes(tmp_path):
     corpus = loaded(tmp_path, row(1, 0, feats="Case=Acc,Dat") + row(2, 0, feats="Case=Acc"))
     assert (corpus.label(0), corpus.attributes(0)) == ("", {})
     assert selected("form=/^/ | upos=/^/ | <next>true", corpus) == [0, 1]
-    assert selected("Case=Acc", corpus) == [0, 1]
-    assert selected("Case=Dat", corpus) == selected('Case="Acc,Dat"', corpus) == [0]
+    assert selected("Case=Acc", corpus) == [1]
+    assert selected("Case=/Dat/", corpus) == selected('Case="Acc,Dat"', corpus) == [0]
 
 
 def test_trees_keep_attributes_and_word_order():

@@ -7,7 +7,7 @@ from logic.mso.syntax import Forall, Mso
 from tests.generate import random_mso, random_pdl, random_tree
 from tests.logic import naive_mso
 from tests.shared import EXAMPLES
-from treebanks.brackets import read_chunks
+from treebanks.reading import read_chunks
 from treelogic import Constraint, Tree, check, load, parse_constraints, read_constraints
 from treelogic.checking import check_chunks
 

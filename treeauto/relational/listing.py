@@ -10,8 +10,8 @@ from treebase.budget import checkpoint
 from treebase.tree import Letter, Tree
 
 
-def trees(emptiness: Emptiness) -> Iterator[Tree]:
-    """Every accepted tree once, by number of nodes. Ends if there are finitely many.
+def trees(emptiness: Emptiness, most: int | None = None) -> Iterator[Tree]:
+    """Every accepted tree once, by number of nodes, up to `most`. Ends if there are finitely many.
 
     Reaching size n takes O(n²) images. After that no choice leads to a dead end, and no tree
     comes twice, however many runs it has.
@@ -20,7 +20,7 @@ def trees(emptiness: Emptiness) -> Iterator[Tree]:
         return
     exactly = _BySize(emptiness.automaton, emptiness.automaton.nil)
     at_least, is_listed = None, False
-    for size in count(1):
+    for size in count(1) if most is None else range(1, most + 1):
         if exactly.accepts(size):
             is_listed = True
             yield from (witness_tree(root) for root, _ in exactly.hedges(Place.ROOT, 1, size))

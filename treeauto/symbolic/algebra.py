@@ -44,9 +44,12 @@ class Algebra:
     An operation raises `TooManyStates` if it reaches more than `limit` states.
     """
 
-    def __init__(self, alphabet: Alphabet, limit: int = sys.maxsize) -> None:
+    def __init__(
+        self, alphabet: Alphabet, limit: int | None = None, *, remember: bool = True
+    ) -> None:
         self.alphabet = alphabet
-        self._limit = limit
+        self._limit = limit or sys.maxsize
+        self._remember = remember
         self._memo: dict[Hashable, Table] = {}
 
     def combine(
@@ -87,7 +90,7 @@ class Algebra:
         if table is None:
             table = minimise(construction(*operands))
             tables = [table, *(operand for operand in operands if isinstance(operand, Table))]
-            if all(one.states <= _REMEMBERED_STATES for one in tables):
+            if self._remember and all(one.states <= _REMEMBERED_STATES for one in tables):
                 self._memo[key] = table
         return table
 

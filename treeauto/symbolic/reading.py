@@ -32,6 +32,12 @@ class TableAutomaton(Deterministic[int]):
         return self.table.step(self.letter_class(letter), children, siblings) or None
 
 
+def has_tree(table: Table) -> bool:
+    """Whether some tree is accepted. Every state must be reachable."""
+    roots = (table.cell(children, table.nil) for children in range(table.states))
+    return any(table.is_final(state) for cell in roots for state in _paths(table, cell))
+
+
 def smallest_tree(table: Table, alphabet: Alphabet) -> Tree | None:
     """An accepted tree with the fewest nodes, without its marks, or None if there is none."""
     smallest = smallest_hedges(table)

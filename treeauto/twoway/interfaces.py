@@ -20,7 +20,7 @@ from treeauto.alphabet import Alphabet, LabelTest
 from treeauto.relational.automaton import COPIES, Place, Relational
 from treeauto.twoway.automaton import DOWNWARD, Direction, Move, TwoWayAutomaton
 from treeauto.twoway.equations import Values, solve_at_node
-from treeauto.twoway.returns import dangerous_returns
+from treeauto.twoway.returns import all_returns, dangerous_returns
 
 
 @dataclass(frozen=True)
@@ -54,19 +54,38 @@ class Neighbour:
 Slot: TypeAlias = Claim | Assumption | Return | LetterBit | Neighbour
 
 
-def relational_form(automaton: TwoWayAutomaton, alphabet: Alphabet) -> Relational:
-    """The one-way automaton, over the alphabet, whose states are the interfaces."""
-    return _Interfaces(automaton, alphabet).relational()
+def relational_form(
+    automaton: TwoWayAutomaton,
+    alphabet: Alphabet,
+    *,
+    invariants: bool = True,
+    few_returns: bool = True,
+) -> Relational:
+    """The one-way automaton, over the alphabet, whose states are the interfaces.
+
+    With `invariants`, a claim that every hedge must make gets no variable. With `few_returns`,
+    neither does a return that can close no loop.
+    """
+    returns = dangerous_returns(automaton) if few_returns else all_returns(automaton)
+    always = automaton.invariants if invariants else set()
+    return _Interfaces(automaton, alphabet, always, returns).relational()
 
 
 class _Interfaces:
     """A downward direction has the number of the place that it leads to, and of that copy."""
 
-    def __init__(self, automaton: TwoWayAutomaton, alphabet: Alphabet) -> None:
+    def __init__(
+        self,
+        automaton: TwoWayAutomaton,
+        alphabet: Alphabet,
+        invariants: set[Hashable],
+        returns: dict[Hashable, list[Hashable]],
+    ) -> None:
         self.bdds = Bdds()
         self._automaton = automaton
         self._alphabet = alphabet
-        self._returns = dangerous_returns(automaton)
+        self._invariants = invariants
+        self._returns = returns
         self._passing = {test: alphabet.passing(test) for test in automaton.tests}
         self.slots = {slot: COPIES * n for n, slot in enumerate(dict.fromkeys(self._all_slots()))}
         self.not_nil = self.slots[Neighbour(Direction.STAY)]
@@ -90,7 +109,7 @@ class _Interfaces:
     def _all_slots(self) -> Iterator[Slot]:
         """Every slot at least once, with those that depend on each other close together."""
         automaton = self._automaton
-        entering = {q for d in DOWNWARD for q in automaton.targets[d]} - automaton.invariants
+        entering = {q for d in DOWNWARD for q in automaton.targets[d]} - self._invariants
         leaving = {q for d in DOWNWARD for q in automaton.targets[Direction(-d)]}
         yield from map(Neighbour, (Direction.STAY, Direction.PARENT, Direction.PREVIOUS_SIBLING))
         # Where a node has one label of many, the label decides which other slots matter.
@@ -112,7 +131,7 @@ class _Interfaces:
         return self.bdds.variable(self.slots[slot] + copy)
 
     def _claim(self, state: Hashable, copy: int = 0) -> int:
-        return 1 if state in self._automaton.invariants else self._variable(Claim(state), copy)
+        return 1 if state in self._invariants else self._variable(Claim(state), copy)
 
     def _letters_passing(self, test: LabelTest) -> int:
         spellings = (

@@ -7,6 +7,22 @@ from treeauto.twoway.automaton import Direction, TwoWayAutomaton
 from treebase.graphs import strongly_connected_components
 
 
+def all_returns(automaton: TwoWayAutomaton) -> dict[Hashable, list[Hashable]]:
+    """For each state that enters a hedge, the states of its own component that leave one, if
+    that component may not loop."""
+    entering, leaving = (
+        {state for way, states in automaton.targets.items() if sign * way > 0 for state in states}
+        for sign in (1, -1)
+    )
+    return {
+        state: [back for back in component if back in leaving]
+        for component in automaton.components
+        if not automaton.may_loop(component)
+        for state in component
+        if state in entering
+    }
+
+
 def dangerous_returns(automaton: TwoWayAutomaton) -> dict[Hashable, list[Hashable]]:
     """For each state that enters a hedge, the states in which the run may come back out, but
     only within the components where that can close a forbidden loop.

@@ -29,6 +29,7 @@ COMMANDS = {
     "stats": "print the sizes of a treebank and its labels",
     "index": "store treebanks in one file that opens at once",
     "sat": "decide whether some tree satisfies a formula",
+    "compare": "say how two queries relate, on all trees",
     "parse": "parse sentences with a grammar, a formula or both",
     "check": "report where the trees of a treebank break constraints",
     "formula": "write a grammar, head table, lexicon or label set as a formula file",

@@ -2,6 +2,7 @@
 
 import argparse
 import re
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from logic.syntax import Formula
@@ -11,7 +12,7 @@ from treebase.errors import InputError
 if TYPE_CHECKING:
     from logic.constraints import Constraint
 
-_FORMULA_NEEDED = "a formula is needed: give --pdl TEXT, --mso TEXT or -f FILE"
+_FORMULA_NEEDED = "a formula is needed: give --pdl TEXT, --mso TEXT, --tregex TEXT or -f FILE"
 
 
 def add_formula_options(parser: argparse.ArgumentParser) -> None:
@@ -20,7 +21,8 @@ def add_formula_options(parser: argparse.ArgumentParser) -> None:
     for flag, metavar, summary in (
         ("--pdl", "TEXT", "a formula of propositional dynamic logic"),
         ("--mso", "TEXT", "a formula of weak monadic second-order logic"),
-        ("-f", "FILE", "a formula file"),
+        ("--tregex", "TEXT", "a Tregex pattern"),
+        ("-f", "FILE", "a formula file: .pdl, .mso or .tregex"),
     ):
         group.add_argument(
             flag,
@@ -31,15 +33,25 @@ def add_formula_options(parser: argparse.ArgumentParser) -> None:
             default=[],
             type=lambda value, flag=flag: (flag, value),  # type: ignore[misc]
         )
+    group.add_argument("--macros", metavar="FILE", help="a file of Tregex macros")
+    group.add_argument(
+        "--ignore-case", action="store_true", help="in the labels of Tregex patterns"
+    )
+    group.add_argument("--head-rules", metavar="FILE", help="a head table (default: Collins's)")
 
 
 def optional_formula_from(arguments: argparse.Namespace, *, closed: bool = False) -> Formula | None:
     """The one formula that was given, if any. If `closed`, a free variable is an error."""
     if len(arguments.formulas) > 1:
         raise InputError("this command takes one formula; join the parts with &")
-    for flag, value in arguments.formulas:
-        return _read_formula(arguments, flag, value, closed)
-    return None
+    if not arguments.formulas:
+        return None
+    constraints = constraints_from(arguments, closed=closed)
+    if len(constraints) == 1:
+        return constraints[0].formula
+    from logic.constraints import conjunction_of
+
+    return conjunction_of(constraints)
 
 
 def formula_from(arguments: argparse.Namespace) -> Formula:
@@ -50,33 +62,70 @@ def formula_from(arguments: argparse.Namespace) -> Formula:
     return formula
 
 
-def _read_formula(arguments: argparse.Namespace, flag: str, value: str, closed: bool) -> Formula:
-    if flag == "-f":
-        from logic.constraints import conjunction_of
-        from logic.formula_files import read_constraints
-
-        return conjunction_of(read_constraints(value, encoding=arguments.encoding, closed=closed))
-    from logic.parser import parse_mso, parse_pdl
-
-    return parse_mso(value, flag, closed=closed) if flag == "--mso" else parse_pdl(value, flag)
-
-
-def constraints_from(arguments: argparse.Namespace) -> "list[Constraint]":
+def constraints_from(arguments: argparse.Namespace, *, closed: bool = False) -> "list[Constraint]":
     """The constraints of all the formulas that were given. One that is not in a file is named
     by its text."""
-    from logic.constraints import Constraint
-    from logic.formula_files import read_constraints
-
     if not arguments.formulas:
         raise InputError(_FORMULA_NEEDED)
-    constraints: list[Constraint] = []
-    for flag, value in arguments.formulas:
+    found = [c for flag, value in arguments.formulas for c in _read(arguments, flag, value, closed)]
+    if arguments.head_rules is not None:
+        from logic.heads import resolve_heads
+        from treebanks.heads import read_head_table
+
+        table = read_head_table(arguments.head_rules, encoding=arguments.encoding)
+        found = [replace(c, formula=resolve_heads(c.formula, table)) for c in found]
+    return list(dict.fromkeys(found))
+
+
+def _read(arguments: argparse.Namespace, flag: str, value: str, closed: bool) -> "list[Constraint]":
+    from logic.constraints import Constraint
+
+    name = " ".join(value.split())
+    if flag == "--tregex" or (flag == "-f" and re.search(r"(?i)\.(tregex|tgrep)(\.gz)?$", value)):
+        from logic.tregex.files import read_patterns
+        from logic.tregex.parser import parse_tregex, read_macros
+
+        macros = arguments.macros and read_macros(arguments.macros, encoding=arguments.encoding)
+        options = {"macros": macros, "ignore_case": arguments.ignore_case}
         if flag == "-f":
-            constraints += read_constraints(value, encoding=arguments.encoding)
-        else:
-            formula = _read_formula(arguments, flag, value, closed=False)
-            constraints.append(Constraint(" ".join(value.split()), formula))
-    return list(dict.fromkeys(constraints))
+            return read_patterns(value, encoding=arguments.encoding, **options)
+        return [Constraint(name, parse_tregex(value, flag, **options))]
+    if arguments.ignore_case:
+        raise InputError("--ignore-case is for Tregex patterns; in a formula, write /^word$/i")
+    if flag == "-f":
+        from logic.formula_files import read_constraints
+
+        return list(read_constraints(value, encoding=arguments.encoding, closed=closed))
+    from logic.parser import parse_mso, parse_pdl
+
+    formula = parse_mso(value, flag, closed=closed) if flag == "--mso" else parse_pdl(value, flag)
+    return [Constraint(name, formula)]
+
+
+def add_treebank_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:
+    """PATH…, and how to read it."""
+    parser.add_argument(
+        "paths",
+        metavar="PATH",
+        nargs="+" if required else "*",
+        help="a treebank file, an index, a folder, or - for standard input",
+    )
+    parser.add_argument(
+        "--skip-bad", action="store_true", help="list malformed trees and go on without them"
+    )
+    parser.add_argument(
+        "--extension", metavar="EXT", help="in a folder, read only the files that end in this"
+    )
+    add_encoding_option(parser)
+
+
+def add_labels_option(parser: argparse.ArgumentParser, default: str) -> None:
+    """`--labels`, which is None if it is not given. `default` says what holds then."""
+    parser.add_argument(
+        "--labels",
+        choices=["one", "many"],
+        help=f"a node has exactly one label, or any set (default: {default})",
+    )
 
 
 def add_encoding_option(parser: argparse.ArgumentParser) -> None:

@@ -44,7 +44,7 @@ from treelogic.results.json_lines import json_lines
 from treelogic.results.matches import Matches, at_names, first_matches, variable_index
 from treelogic.results.tables import table_lines
 from treelogic.results.views import VIEWS, Style
-from treelogic.search import Search, head_table
+from treelogic.search import Search
 
 _LINES_A_WRITE = 64
 _LISTING = ("show", "pretty", "where", "node", "column")
@@ -153,7 +153,7 @@ def _explain(formulas: dict[str, Formula]) -> bool:
 
 
 def _search(arguments: argparse.Namespace, formula: Formula) -> Search:
-    return Search(formula, bindings=arguments.bindings, heads=head_table(arguments.head_rules))
+    return Search(formula, bindings=arguments.bindings)
 
 
 def _matches(arguments: argparse.Namespace, search: Search, chunk: Corpus) -> Matches:
@@ -173,6 +173,14 @@ def _chunks(
         yield watching_labels(formulas, chunks)
 
 
+def _explain_nothing(arguments: argparse.Namespace, search: Search) -> None:
+    """Say so if the query found nothing because it never could."""
+    if not arguments.invert:
+        from treelogic.reasoning.impossibility import warn_if_impossible
+
+        warn_if_impossible(search.formula, in_dependency_trees=search.met_dependency_trees)
+
+
 def _print_count(arguments: argparse.Namespace, formula: Formula) -> bool:
     search, total = _search(arguments, formula), 0
     with _chunks(arguments, [formula]) as chunks:
@@ -182,6 +190,8 @@ def _print_count(arguments: argparse.Namespace, formula: Formula) -> bool:
                 total = arguments.limit
                 break
     print(format_count(total))
+    if not total:
+        _explain_nothing(arguments, search)
     return total > 0
 
 
@@ -191,6 +201,9 @@ def _print_table(arguments: argparse.Namespace, formulas: dict[str, Formula]) ->
         table = counts_by_file([partial(_matches, arguments, s) for s in searches], chunks)
     units = ["trees" if _by_tree(arguments) else search.unit for search in searches]
     totals = [sum(column) for column in zip(*table.values(), strict=True)]
+    for search, total in zip(searches, totals, strict=False):
+        if not total:
+            _explain_nothing(arguments, search)
     rows: list[tuple[Cell, ...]]
     if arguments.form == "json":
         titles = ["file", "formula", "unit", "count"]
@@ -219,6 +232,8 @@ def _print_frequencies(arguments: argparse.Namespace, formula: Formula) -> bool:
     sys.stdout.writelines(
         table_lines(titles, [(*values, count) for values, count in table], arguments.form)
     )
+    if not table:
+        _explain_nothing(arguments, search)
     return bool(table)
 
 
@@ -237,6 +252,8 @@ def _print_matches(arguments: argparse.Namespace, formula: Formula) -> bool:
 
     with _chunks(arguments, [formula], streaming=True) as chunks:
         sys.stdout.writelines(lines(results(chunks)))
+    if not found:
+        _explain_nothing(arguments, search)
     return found
 
 

@@ -1,93 +1,162 @@
-"""Decide whether some finite tree satisfies a formula at its root, and show such a tree.
+"""Decide whether some finite tree satisfies a formula, and show such a tree.
+
+PDL is read at the root, free MSO variables existentially, and a Tregex pattern may match anywhere.
+The exit status is 0 for satisfiable (with --valid: valid), 1 if not, and 3 if a budget ran out.
 
 examples:
   treelogic sat --pdl 'S & <down>(NP & <right>VP)'
   treelogic sat --mso 'NP(x) & exists y. x down* y & !leaf(y) & PP(y)' --stats
-  treelogic sat --pdl '<down*>(PP & <up>PP)' --grammar examples/telescope.cfg
+  treelogic sat --tregex 'PP > PP' --grammar examples/telescope.cfg
+  treelogic sat --valid --pdl '<down><up>a => a' --cross-check 6
 """
 
 import argparse
 import sys
+from itertools import islice
+from typing import Any
 
-from logic.decide import Verdict
+from logic.constraints import Constraint, conjunction_of
 from logic.printer import show
+from logic.sentences import core_logic, negated
 from logic.syntax import Formula
-from treebase.errors import BudgetExceeded, printable
-from treelogic.cli.options import add_encoding_option, add_formula_options, formula_from
-from treelogic.deciding import observed_sat
+from logic.labels.classes import mode_note
+from treebase.errors import BudgetExceeded, printable, warn
+from treelogic.cli.options import (
+    add_encoding_option,
+    add_formula_options,
+    add_labels_option,
+    constraints_from,
+    positive_integer,
+)
+from treelogic.cli.reasoning import (
+    add_setting_options,
+    axioms_from,
+    grammar_from,
+    marked,
+)
 from treelogic.json_text import json_object
+from treelogic.reasoning.satisfiability import checked_models, verdict_on
+from treelogic.reasoning.setting import Setting
 
-_MODES = {"one": "one label a node", "many": "any set of labels a node"}
 _SHOWN_LENGTH = 160
+_SMT_NODES = 6
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_formula_options(parser)
+    add_labels_option(parser, "many, but one with a grammar or a Tregex pattern")
+    add_setting_options(parser)
     parser.add_argument(
-        "--labels",
-        choices=_MODES,
-        help="a node has exactly one label, or any set (default: many, but one with --grammar)",
+        "--valid", action="store_true", help="ask whether every tree satisfies the formula"
     )
-    parser.add_argument("--grammar", metavar="FILE", help="ask about this grammar's trees only")
-    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    parser.add_argument(
+        "--models",
+        metavar="K",
+        type=positive_integer,
+        help="list K models (with --valid: counterexamples), smallest first",
+    )
+    parser.add_argument(
+        "--cross-check",
+        metavar="N",
+        type=positive_integer,
+        help="have z3 decide the problem too, for trees of up to N nodes",
+    )
+    parser.add_argument(
+        "--emit",
+        choices=["mona", "smt2"],
+        help=f"print the problem and stop; smt2 is for the N of --cross-check (else {_SMT_NODES})",
+    )
     parser.add_argument(
         "--stats", action="store_true", help="show the size of each subformula's automaton"
     )
+    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
     add_encoding_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    formula, grammar = formula_from(arguments), None
-    if arguments.grammar is not None:
-        from grammars import read_grammar
+    constraints = constraints_from(arguments)
+    formulas = [constraint.formula for constraint in constraints]
+    setting = Setting.of(
+        formulas, arguments.labels, grammar_from(arguments), axioms_from(arguments)
+    )
+    if arguments.valid:
+        claim = conjunction_of(Constraint("", core_logic(formula)) for formula in formulas)
+        formulas = [negated(claim)]
+    problem = setting.problem(*formulas)
+    if arguments.emit:
+        from treelogic.reasoning.second_opinion import emit
 
-        grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
-    sizes: list[tuple[str, int]] = []
+        sys.stdout.write(
+            emit(problem, setting, arguments.emit, arguments.cross_check or _SMT_NODES)
+        )
+        return True
+    report = _decide(problem, setting, arguments)
+    if arguments.valid:
+        report |= {"valid": not report["satisfiable"], "counterexample": report["witness"]}
+    elif not report["satisfiable"] and len(constraints) + len(setting.axioms) > 1:
+        report["conflict"] = _conflict(constraints, setting)
+    print(json_object(report) if arguments.json else "\n".join(_lines(report)))
+    return bool(report.get("valid", report["satisfiable"]))
+
+
+def _decide(problem: Formula, setting: Setting, arguments: argparse.Namespace) -> dict[str, Any]:
+    sizes: list[dict[str, Any]] = []
 
     def observe(subformula: Formula, states: int) -> None:
-        sizes.append((show(subformula, _SHOWN_LENGTH), states))
+        sizes.append({"formula": show(subformula, _SHOWN_LENGTH), "states": states})
 
     try:
-        verdict = observed_sat(
-            formula, arguments.labels, grammar, observe if arguments.stats else None
-        )
+        found = setting.models(problem, observe if arguments.stats else None)
     except BudgetExceeded:
-        sys.stderr.write(_size_table(sizes))
+        sys.stderr.writelines(f"{line}\n" for line in _size_table(sizes))
         raise
-    if arguments.json:
-        print(_as_json(verdict, sizes if arguments.stats else None))
+    report: dict[str, Any] = vars(verdict_on(problem, found, setting)).copy()
+    if arguments.models:
+        report["models"] = list(islice(checked_models(problem, found), arguments.models))
+    if arguments.cross_check:
+        from treelogic.reasoning.second_opinion import cross_check
+
+        has_model = cross_check(problem, found, setting, arguments.cross_check)
+        report["cross_check"] = {"nodes": arguments.cross_check, "agrees": True, "model": has_model}
+    if arguments.stats:
+        report["stats"] = sizes
+    return report
+
+
+def _conflict(constraints: list[Constraint], setting: Setting) -> list[str] | None:
+    from treelogic.reasoning.conflicts import minimal_conflict
+
+    try:
+        conflict = minimal_conflict(constraints, **vars(setting))
+    except BudgetExceeded as error:
+        warn(f"no minimal conflict was found: {error}")
+        return None
+    return [constraint.name for constraint in conflict or ()]
+
+
+def _lines(report: dict[str, Any]) -> list[str]:
+    if "valid" in report:
+        answer = "valid" if report["valid"] else "not valid"
     else:
-        print(_as_text(verdict))
-        sys.stdout.write(_size_table(sizes))
-    return verdict.satisfiable
+        answer = "satisfiable" if report["satisfiable"] else "unsatisfiable"
+    lines = [f"{answer} {mode_note(report['labels'])}"]
+    if "models" in report:
+        lines += [marked(model, {}) for model in report["models"]]
+    elif report["witness"] is not None:
+        lines.append(marked(report["witness"], report["bindings"]))
+        for variable, value in report["bindings"].items():
+            nodes = f"node {value}" if isinstance(value, int) else f"nodes {sorted(value)}"
+            lines.append(f"{variable} = {nodes}")
+    if report.get("conflict"):
+        lines.append("these constraints conflict, and no fewer of them do:")
+        lines += [f"  {printable(name)}" for name in report["conflict"]]
+    if check := report.get("cross_check"):
+        tree = "counterexample" if "valid" in report else "model"
+        there_is = f"there is {'a' if check['model'] else 'no'} {tree}"
+        lines.append(f"z3 agrees: {there_is} of up to {check['nodes']} nodes")
+    return lines + _size_table(report.get("stats", []))
 
 
-def _as_text(verdict: Verdict) -> str:
-    answer = "satisfiable" if verdict else "unsatisfiable"
-    lines = [f"{answer} (--labels {verdict.labels}: {_MODES[verdict.labels]})"]
-    if verdict.witness is not None:
-        lines.append(str(verdict.witness))
-        nodes = list(verdict.witness.nodes())
-        for variable, value in verdict.bindings.items():
-            if isinstance(value, int):
-                lines.append(f"{variable} = node {value} ({nodes[value - 1].label})")
-            else:
-                lines.append(f"{variable} = nodes {{{', '.join(map(str, sorted(value)))}}}")
-    return "\n".join(map(printable, lines))
-
-
-def _as_json(verdict: Verdict, sizes: list[tuple[str, int]] | None) -> str:
-    fields: dict[str, object] = {
-        "satisfiable": verdict.satisfiable,
-        "labels": verdict.labels,
-        "witness": verdict.witness,
-        "bindings": verdict.bindings,
-    }
-    if sizes is not None:
-        fields["stats"] = [{"formula": text, "states": states} for text, states in sizes]
-    return json_object(fields)
-
-
-def _size_table(sizes: list[tuple[str, int]]) -> str:
-    rows = [f"{states:>8,}  {printable(text)}\n" for text, states in sizes]
-    return "".join(["  states  subformula\n", *rows]) if rows else ""
+def _size_table(sizes: list[dict[str, Any]]) -> list[str]:
+    rows = [f"{size['states']:>8,}  {printable(size['formula'])}" for size in sizes]
+    return ["  states  subformula", *rows] if rows else []

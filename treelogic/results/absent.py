@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 
 from logic.atoms import Attribute, Category, Label
-from logic.label_tables import label_table
+from logic.label_tables import check_attributes, label_table
 from logic.syntax import Formula
 from treebanks.corpus import Corpus, Vocabulary
 from treebase.errors import warn
@@ -11,7 +11,8 @@ from treebase.errors import warn
 
 def warn_of_absent_labels(formulas: Iterable[Formula], corpus: Corpus) -> None:
     """One warning for each plain label that occurs nowhere, with near spellings."""
-    _suggest(_absent(formulas, corpus.vocabulary), corpus.vocabulary)
+    for _ in watching_labels(formulas, [corpus]):
+        pass
 
 
 def watching_labels(
@@ -20,11 +21,13 @@ def watching_labels(
     report: Callable[[list[Label], Vocabulary], None] | None = None,
 ) -> Iterator[Corpus]:
     """The chunks, which share a vocabulary, and then the same warnings or a call of `report`."""
-    chunk = None
+    chunk, formulas = None, list(formulas)
     for chunk in chunks:
         yield chunk
     if chunk is not None:
         (report or _suggest)(_absent(formulas, chunk.vocabulary), chunk.vocabulary)
+        for formula in formulas:
+            check_attributes(formula, chunk.vocabulary)
 
 
 def _plain_labels(formulas: Iterable[Formula]) -> list[Label]:

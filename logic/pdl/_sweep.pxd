@@ -1,0 +1,41 @@
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+cdef enum:
+    DOWN, UP, RIGHT, LEFT, DOWN_FIRST, UP_FIRST, DOWN_LAST, UP_LAST, NEXT, PREV, STAY
+
+cdef struct Cursor:
+    const uint64_t* bits
+    uint64_t rest
+    int word, words, node
+
+
+cdef inline bint has(const uint64_t* bits, int node) noexcept:
+    return bits[node >> 6] >> (node & 63) & 1
+
+
+cdef inline void add(uint64_t* bits, int node) noexcept:
+    bits[node >> 6] |= <uint64_t>1 << (node & 63)
+
+
+@cython.final
+cdef class NodeSet:
+    cdef vector[uint64_t] bits
+    cdef readonly int size
+    cdef Py_ssize_t known_length
+    cdef Cursor cursor(self) noexcept
+    cdef NodeSet blank(self, int size)
+
+
+@cython.final
+cdef class Forest:
+    cdef const int[::1] labels, parents, ends, positions
+    cdef vector[int] lefts, nexts, prevs, posting_starts, postings
+    cdef readonly int size
+    cdef readonly NodeSet everything
+    cdef dict ranges
+    cdef prepare(self, int axis)
+    cdef link_words(self)
+    cdef int move(self, int axis, int node) noexcept
+    cdef sort_by_label(self)

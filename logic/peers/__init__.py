@@ -1,0 +1,1 @@
+"""A decision problem in the languages of other solvers, as a second opinion."""

@@ -1,0 +1,35 @@
+"""Small models by z3, with no automaton involved."""
+
+import z3
+
+from logic.peers.smt import Choices, smt_script
+from logic.solving import is_satisfiable
+from logic.syntax import Formula
+from treebase.tree import Tree
+
+
+def bounded_model(formula: Formula, choices: Choices, nodes: int) -> Tree | None:
+    """A model of up to so many nodes, or None if there is none that small."""
+    script = smt_script(formula, choices, nodes)
+    solver = z3.Solver()
+    solver.from_string(script)
+    if not is_satisfiable(solver, "z3 could not decide the bounded problem"):
+        return None
+    model = solver.model()
+
+    def holds(name: str) -> bool:
+        return bool(z3.is_true(model.eval(z3.Bool(name))))
+
+    def labels(node: int) -> list[str]:
+        return [
+            label
+            for c, options in enumerate(choices)
+            for k, label in enumerate(options)
+            if label is not None and holds(f"label_{node}_{c}_{k}")
+        ]
+
+    return Tree.from_preorder(
+        (labels(i), sum(holds(f"down_{i}_{j}") for j in range(i + 1, nodes)))
+        for i in range(nodes)
+        if i == 0 or holds(f"node_{i}")
+    )

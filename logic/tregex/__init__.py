@@ -1,0 +1,1 @@
+"""Tregex patterns, compiled to PDL."""

@@ -1,0 +1,70 @@
+"""Say how two queries relate on all trees, and show a smallest tree on which they differ.
+
+The first query is equivalent to the second, narrower, wider, or incomparable with it.
+The exit status is 0 for equivalent, 1 if not, and 3 if a budget ran out.
+
+examples:
+  treelogic compare --tregex 'NP < PP' --tregex 'NP << PP'
+  treelogic compare --tregex 'NP < PP' --mso 'NP(x) & exists y. x down y & PP(y)'
+  treelogic compare --pdl 'PP' --pdl 'PP & <down>NP' --grammar examples/telescope.cfg
+"""
+
+import argparse
+
+from logic.labels.classes import LabelMode
+from logic.labels.classes import mode_note
+from treebase.errors import InputError
+from treelogic.cli.options import (
+    add_encoding_option,
+    add_formula_options,
+    add_labels_option,
+    formula_from,
+)
+from treelogic.cli.reasoning import (
+    add_setting_options,
+    axioms_from,
+    grammar_from,
+    marked,
+)
+from treelogic.json_text import json_object
+from treelogic.reasoning.comparison import compare
+
+_MEANINGS = {
+    "equivalent": "the two match the same nodes in every tree",
+    "narrower": "the second matches all that the first does, and more",
+    "wider": "the first matches all that the second does, and more",
+    "incomparable": "each matches something that the other does not",
+}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_formula_options(parser)
+    add_labels_option(parser, "one")
+    add_setting_options(parser)
+    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_encoding_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if len(arguments.formulas) != 2:
+        raise InputError("compare takes two formulas, each with --pdl, --mso, --tregex or -f")
+    first, second = (
+        formula_from(argparse.Namespace(**vars(arguments) | {"formulas": [given]}))
+        for given in arguments.formulas
+    )
+    labels: LabelMode = arguments.labels or "one"
+    comparison = compare(
+        first, second, labels=labels, grammar=grammar_from(arguments), axioms=axioms_from(arguments)
+    )
+    sides = {"first": comparison.only_first, "second": comparison.only_second}
+    if arguments.json:
+        fields: dict[str, object] = {"relation": comparison.relation, "labels": labels}
+        for side, verdict in sides.items():
+            fields |= {f"only_{side}": verdict.witness, f"only_{side}_bindings": verdict.bindings}
+        print(json_object(fields))
+    else:
+        print(f"{comparison.relation}: {_MEANINGS[comparison.relation]} {mode_note(labels)}")
+        for side, verdict in sides.items():
+            if verdict.witness is not None:
+                print(f"only the {side}: {marked(verdict.witness, verdict.bindings)}")
+    return comparison.relation == "equivalent"

@@ -1,0 +1,55 @@
+"""What `sat` and `compare` share: the flags that say which trees count, and how trees print."""
+
+import argparse
+from typing import TYPE_CHECKING
+
+from logic.constraints import Constraint
+from treebase.errors import printable
+from treebase.tree import Tree
+from treelogic.cli.options import constraints_from
+from treelogic.reasoning.satisfiability import Bindings
+
+if TYPE_CHECKING:
+    from grammars import CFG
+
+
+def add_setting_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--grammar", metavar="FILE", help="consider this grammar's trees only")
+    parser.add_argument(
+        "--axioms",
+        metavar="FILE",
+        action="append",
+        default=[],
+        help="consider only the trees that meet the constraints of this formula file",
+    )
+
+
+def grammar_from(arguments: argparse.Namespace) -> "CFG | None":
+    if arguments.grammar is None:
+        return None
+    from grammars import read_grammar
+
+    return read_grammar(arguments.grammar, encoding=arguments.encoding)
+
+
+def axioms_from(arguments: argparse.Namespace) -> list[Constraint]:
+    if not arguments.axioms:
+        return []
+    files = [("-f", path) for path in arguments.axioms]
+    return constraints_from(argparse.Namespace(**vars(arguments) | {"formulas": files}))
+
+
+def marked(tree: Tree, bindings: Bindings) -> str:
+    """The tree in brackets, with attributes as `VERB[lemma=be]`, and a variable's node as
+    `[[x=NP]]`."""
+    names: dict[int, list[str]] = {}
+    for variable, value in bindings.items():
+        for number in [value] if isinstance(value, int) else value:
+            names.setdefault(number, []).append(variable)
+
+    def label(number: int, node: Tree) -> str:
+        text = node.label + "".join(f"[{name}={v}]" for name, v in node.attributes.items())
+        return f"[[{','.join(names[number])}={text}]]" if number in names else text
+
+    nodes = enumerate(tree.nodes(), 1)
+    return printable(str(Tree.from_preorder((label(n, t), len(t.children)) for n, t in nodes)))

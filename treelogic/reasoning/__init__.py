@@ -1,0 +1,1 @@
+"""Questions about all trees: satisfiability, validity, comparison and conflicts."""

@@ -1,0 +1,82 @@
+"""How the matches of two queries relate, on every tree at once."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from logic.definitions import renamed
+from logic.labels.classes import LabelMode
+from logic.mso.syntax import Mso, free_variables, is_set
+from logic.sentences import as_query
+from logic.syntax import And, Formula, Not
+from treebase.errors import InputError, warn
+from treelogic.reasoning.satisfiability import Axioms, Verdict, verdict_from, verdict_on
+from treelogic.reasoning.setting import Setting, formula_of
+
+if TYPE_CHECKING:
+    from grammars import CFG
+
+_LARGEST_TO_MINIMISE = 200
+"""To prove that no tree under n nodes will do takes some n² steps of the automaton."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """`only_first` says whether some match of the first query is not one of the second. If so,
+    it has a smallest tree that shows it, and the match as its bindings."""
+
+    only_first: Verdict
+    only_second: Verdict
+
+    @property
+    def relation(self) -> Literal["equivalent", "narrower", "wider", "incomparable"]:
+        """What the first query is, beside the second."""
+        if self.only_first:
+            return "incomparable" if self.only_second else "wider"
+        return "narrower" if self.only_second else "equivalent"
+
+
+def compare(
+    first: Formula | str,
+    second: Formula | str,
+    *,
+    labels: LabelMode = "one",
+    grammar: "CFG | None" = None,
+    axioms: Axioms = (),
+) -> Comparison:
+    """Compare two PDL, MSO or Tregex queries by what they select. Text is read as PDL.
+
+    An MSO sentence selects the root. Two MSO formulas with several free variables select
+    tuples, which are matched up by name if the names are the same, and else by position.
+    """
+    setting = Setting.of([], labels, grammar, axioms)
+    one, other = as_query(formula_of(first)), as_query(formula_of(second))
+    aligned = renamed(other.body, _alignment(free_variables(other), free_variables(one)))
+    return Comparison(
+        only_first=_smallest(Mso(And((one.body, Not(aligned)))), setting),
+        only_second=_smallest(Mso(And((Not(one.body), aligned))), setting),
+    )
+
+
+def _alignment(theirs: tuple[str, ...], ours: tuple[str, ...]) -> dict[str, str]:
+    if set(theirs) == set(ours):
+        return {}
+    if list(map(is_set, theirs)) != list(map(is_set, ours)):
+        raise InputError(
+            f"the first query selects ({', '.join(ours)}) and the second ({', '.join(theirs)}), "
+            "which cannot be compared; bind the extra variables with 'exists'"
+        )
+    return dict(zip(theirs, ours, strict=True))
+
+
+def _smallest(difference: Formula, setting: Setting) -> Verdict:
+    problem = setting.problem(difference)
+    found = setting.models(problem)
+    verdict = verdict_on(problem, found, setting)
+    if verdict.witness is None:
+        return verdict
+    size = verdict.witness.size
+    if size > _LARGEST_TO_MINIMISE:
+        warn(f"a distinguishing tree has {size:,} nodes; there may be a smaller one")
+        return verdict
+    smaller = next(found.smallest_first(size - 1), None)
+    return verdict if smaller is None else verdict_from(problem, smaller, setting)

@@ -1,0 +1,48 @@
+"""Why a set of constraints cannot be met: a subset that cannot, though all of its parts can."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from logic.constraints import Constraint
+from logic.labels.classes import LabelMode
+from treelogic.reasoning.satisfiability import Axioms
+from treelogic.reasoning.setting import Setting
+
+if TYPE_CHECKING:
+    from grammars import CFG
+
+
+def minimal_conflict(
+    constraints: Iterable[Constraint],
+    *,
+    labels: LabelMode | None = None,
+    grammar: "CFG | None" = None,
+    axioms: Axioms = (),
+) -> list[Constraint] | None:
+    """Constraints and axioms that no tree satisfies together, but does without any one of them.
+
+    None if some tree satisfies them all, and empty if the grammar has no tree at all. By
+    Junker's QuickXplain, a conflict of k out of n takes O(k log n) decisions.
+    """
+    constraints = list(constraints)
+    setting = Setting.of((c.formula for c in constraints), labels, grammar, axioms)
+    everything = [*constraints, *setting.axioms]
+
+    def clash(chosen: list[int]) -> bool:
+        axioms = tuple(everything[n] for n in chosen if n >= len(constraints))
+        formulas = [constraints[n].formula for n in sorted(chosen) if n < len(constraints)]
+        return setting.models(replace(setting, axioms=axioms).problem(*formulas)).is_empty
+
+    def needed(given: list[int], candidates: list[int], is_new: bool) -> list[int]:
+        """The candidates that must join `given`. Recursion halves them, so it stays shallow."""
+        if is_new and clash(given):
+            return []
+        if len(candidates) <= 1:
+            return candidates
+        early, late = candidates[: len(candidates) // 2], candidates[len(candidates) // 2 :]
+        from_late = needed(given + early, late, is_new=True)
+        return needed(given + from_late, early, is_new=bool(from_late)) + from_late
+
+    numbers = list(range(len(everything)))
+    return [everything[n] for n in needed([], numbers, is_new=True)] if clash(numbers) else None

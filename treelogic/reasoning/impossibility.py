@@ -1,0 +1,47 @@
+"""The quick check that `query` makes when it has found nothing."""
+
+from logic.atoms import Attribute
+from logic.models import models_of
+from logic.pdl.syntax import NEXT, PREV
+from logic.printer import show
+from logic.sentences import as_query
+from logic.syntax import Formula
+from logic.tregex.syntax import Tregex
+from treebase.budget import Budget
+from treebase.errors import BudgetExceeded, Unsupported, warn
+
+_SECONDS = 0.3
+_SHOWN_LENGTH = 80
+
+
+def warn_if_impossible(formula: Formula, *, in_dependency_trees: bool) -> None:
+    if _never_matches(formula, in_dependency_trees):
+        warn(f"'{show(formula, _SHOWN_LENGTH)}' can never match, in this or any other treebank")
+
+
+def _never_matches(formula: Formula, in_dependency_trees: bool) -> bool:
+    """True if it is proved, in a fraction of a second, that the query matches in no tree."""
+    try:
+        with Budget(_SECONDS, max_memory=None):
+            query = _decidable(formula)
+            # Word order is not a matter of a dependency tree's shape.
+            if in_dependency_trees and not {NEXT, PREV}.isdisjoint(query.subterms()):
+                return False
+            # A node that is no word fails every attribute test. Some word must be able to, too.
+            if any(isinstance(t, Attribute) and t.value.matches("_") for t in query.subterms()):
+                return False
+            return models_of(query, "one").is_empty
+    except (BudgetExceeded, Unsupported):
+        return False
+
+
+def _decidable(formula: Formula) -> Formula:
+    """The query, or for a pattern that compares strings, one that matches wherever it does."""
+    try:
+        return as_query(formula)
+    except Unsupported:
+        if not isinstance(formula, Tregex):
+            raise
+        from logic.tregex.translate import pdl_of
+
+        return as_query(pdl_of(formula))

@@ -1,0 +1,135 @@
+"""Satisfiability, validity, and the list of models."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, TypeAlias
+
+from logic.constraints import Constraint
+from logic.labels.classes import LabelMode
+from logic.labels.features import Features, encoded
+from logic.models import Models
+from logic.mso.syntax import Mso
+from logic.sentences import negated
+from logic.syntax import Formula
+from treebase.errors import InternalError, WitnessTooLarge, warn
+from treebase.tree import Tree
+from treelogic.reasoning.setting import Setting, formula_of
+
+if TYPE_CHECKING:
+    from grammars import CFG
+
+Bindings: TypeAlias = Mapping[str, int | frozenset[int]]
+Axioms: TypeAlias = Iterable[Constraint | Formula | str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Verdict:
+    """Whether there is a tree of some kind. It is true if there is.
+
+    `witness` is such a tree. It is None if there is none, and also, with a warning, if the one
+    that was found has over a million nodes. `bindings` has the values in it of an MSO formula's
+    free variables, or as `x` the node where a query matches; nodes count in preorder from 1.
+    """
+
+    satisfiable: bool
+    witness: Tree | None
+    labels: LabelMode
+    bindings: Bindings = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return self.satisfiable
+
+
+def sat(
+    formula: Formula | str,
+    *,
+    labels: LabelMode | None = None,
+    grammar: "CFG | None" = None,
+    axioms: Axioms = (),
+) -> Verdict:
+    """Whether some finite tree, of the grammar if there is one, satisfies formula and axioms.
+
+    PDL is read at the root, free MSO variables existentially, and a Tregex pattern may match
+    anywhere. Text is read as PDL. With `labels="many"` a node carries any set of labels, and
+    with `"one"` exactly one, which is the default if a grammar or a Tregex pattern takes part.
+    """
+    formula = formula_of(formula)
+    setting = Setting.of([formula], labels, grammar, axioms)
+    problem = setting.problem(formula)
+    return verdict_on(problem, setting.models(problem), setting)
+
+
+def counterexample(
+    formula: Formula | str,
+    *,
+    labels: LabelMode | None = None,
+    grammar: "CFG | None" = None,
+    axioms: Axioms = (),
+) -> Verdict:
+    """Whether the formula fails on some tree, and which. It is valid if the verdict is false.
+
+    Free MSO variables are read universally, and a Tregex pattern must match at every node.
+    """
+    formula = formula_of(formula)
+    mode = Setting.of([formula], labels, grammar, axioms).labels
+    return sat(negated(formula), labels=mode, grammar=grammar, axioms=axioms)
+
+
+def models(
+    formula: Formula | str,
+    *,
+    labels: LabelMode | None = None,
+    grammar: "CFG | None" = None,
+    axioms: Axioms = (),
+) -> Iterator[Tree]:
+    """Every tree that `sat` could give, once, those with the fewest nodes first.
+
+    Without a grammar, labels that the formula cannot tell apart count as one.
+    """
+    formula = formula_of(formula)
+    setting = Setting.of([formula], labels, grammar, axioms)
+    problem = setting.problem(formula)
+    return checked_models(problem, setting.models(problem))
+
+
+def verdict_on(problem: Formula, found: Models, setting: Setting) -> Verdict:
+    """The verdict on a problem's models, with a checked witness."""
+    try:
+        return verdict_from(problem, found.witness(), setting)
+    except WitnessTooLarge as error:
+        warn(f"no witness is given: {error}")
+        return Verdict(satisfiable=True, witness=None, labels=setting.labels)
+
+
+def verdict_from(problem: Formula, witness: Tree | None, setting: Setting) -> Verdict:
+    """The verdict that the witness, or its absence, proves."""
+    return Verdict(
+        satisfiable=witness is not None,
+        witness=witness,
+        labels=setting.labels,
+        bindings={} if witness is None else _check(problem, witness),
+    )
+
+
+def checked_models(problem: Formula, found: Models) -> Iterator[Tree]:
+    for tree in found.smallest_first():
+        _check(problem, tree)
+        yield tree
+
+
+def _check(problem: Formula, witness: Tree) -> Bindings:
+    """The values that satisfy the formula, as the query evaluator finds them."""
+    if witness.word is not None and any(len(node.labels) != 1 for node in witness.nodes()):
+        # A dependency corpus has no room for a set of labels.
+        problem, witness = Features(problem, "many").formula, encoded(witness)
+    if isinstance(problem, Mso):
+        from logic.mso.evaluate import first_solution
+
+        bindings = first_solution(witness, problem)
+    else:
+        from logic.pdl.evaluate import satisfies
+
+        bindings = {} if satisfies(witness, problem) else None
+    if bindings is None:
+        raise InternalError(f"the witness {witness} does not satisfy the formula")
+    return bindings
