@@ -30,6 +30,7 @@ def parse(
 
     A string is split at white space. Without a grammar, an inner node has any one label from
     `categories`: by default, the formula's plain labels that are not words of the sentence.
+    Every leaf is then a word, so a tree with an empty leaf is found only with a grammar.
     Recent grammars and formulas stay compiled, so a loop over sentences pays for them once.
     """
     if grammar is not None and not isinstance(grammar, CFG):
@@ -48,6 +49,12 @@ def words_of(sentence: str | Iterable[str]) -> list[str]:
     return list(map(normalise, sentence.split() if isinstance(sentence, str) else sentence))
 
 
+def labels_in(text: str) -> list[str]:
+    """Labels between spaces or commas. A comma that stands alone is a label."""
+    fields = normalise(text).split()
+    return [label for f in fields for label in ([f] if f == "," else f.split(",")) if label]
+
+
 class SentenceParser:
     """What stays the same from one sentence to the next."""
 
@@ -59,7 +66,7 @@ class SentenceParser:
         if grammar is not None and categories is not None:
             raise InputError("categories are for parsing without a grammar, which has its own")
         if isinstance(categories, str):
-            categories = categories.replace(",", " ").split()
+            categories = labels_in(categories) if categories.strip(", ") else []
         self.grammar = grammar
         self.categories = None if categories is None else words_of(categories)
         if self.categories == []:

@@ -223,3 +223,8 @@ def test_misuse(cli, words, message):
     outcome = cli("formula", *words.split(), stdin="owl")
     assert outcome.status == 2
     assert message in outcome.err
+
+
+def test_the_formula_of_a_grammar_with_empty_rules_comes_with_a_warning(cli):
+    assert "empty rule" in cli("formula", "cfg", "-", stdin="S -> 'a' S |").err
+    assert cli("formula", "cfg", "-", stdin="S -> 'a' S | 'a'").err == ""

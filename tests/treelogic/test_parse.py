@@ -120,3 +120,9 @@ def test_bad_usage(cli, words, cause):
     outcome = cli(*words, "x")
     assert outcome.status == 2
     assert cause in outcome.err
+
+
+@pytest.mark.parametrize(("categories", "count"), [("X,Y", 2), ("X, Y", 2), ("X , Y", 3)])
+def test_a_comma_that_stands_alone_is_a_category(cli, categories, count):
+    outcome = cli("parse", "--pdl", "[down]leaf", "--categories", categories, "--count", "a b")
+    assert outcome.out == f"{count}\n"

@@ -18,10 +18,11 @@ from grammars.cfg_reader import read_grammar
 from logic.formula_files import LOGICS
 from treebanks.heads import read_head_table
 from treebanks.reading import load
-from treebase.errors import InputError
+from treebase.errors import InputError, warn
 from treebase.text import normalise
 from treelogic import analysis
 from treelogic.cli.options import add_encoding_option
+from treelogic.sentences import labels_in
 
 _OPTIONS = {
     "cfg": ("open_lexicon", "exclusive"),
@@ -62,8 +63,11 @@ def _generate(arguments: argparse.Namespace) -> str:
     file, encoding, logic = arguments.file, arguments.encoding, arguments.logic
     match arguments.kind:
         case "cfg":
+            grammar = read_grammar(file, encoding=encoding)
+            if not all(rule.rhs for rule in grammar.rules):
+                warn("parsing from this formula alone misses the trees that use an empty rule")
             return analysis.cfg_formulas(
-                read_grammar(file, encoding=encoding),
+                grammar,
                 open_lexicon=arguments.open_lexicon,
                 exclusive=arguments.exclusive,
                 logic=logic,
@@ -71,7 +75,7 @@ def _generate(arguments: argparse.Namespace) -> str:
         case "heads":
             return analysis.head_formulas(read_head_table(file, encoding=encoding), logic=logic)
         case "lexicon":
-            categories = _labels(arguments.categories or "")
+            categories = labels_in(arguments.categories or "")
             if arguments.treebank:
                 corpus = load(file, encoding=encoding)
                 lexicon = analysis.lexicon_of(corpus)
@@ -84,15 +88,9 @@ def _generate(arguments: argparse.Namespace) -> str:
     if not (arguments.categories and arguments.tags):
         raise InputError("'labels' needs --categories and --tags")
     return analysis.label_formulas(
-        _labels(arguments.categories),
-        _labels(arguments.tags),
+        labels_in(arguments.categories),
+        labels_in(arguments.tags),
         start=normalise("S" if arguments.start is None else arguments.start),
         basic=arguments.basic,
         logic=logic,
     )
-
-
-def _labels(text: str) -> list[str]:
-    """Labels between spaces or commas. A comma that stands alone is a label."""
-    fields = normalise(text).split()
-    return [label for f in fields for label in ([f] if f == "," else f.split(",")) if label]
