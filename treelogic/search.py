@@ -98,7 +98,9 @@ class Search:
             self._run = lambda corpus: Nodes(corpus, mso.select(corpus), mso.variables)
         else:
             self.unit = "tuples"
-            closure = cache(lambda: MsoEvaluator(existential_closure(self.formula), self._optimisations))
+            closure = cache(
+                lambda: MsoEvaluator(existential_closure(self.formula), self._optimisations)
+            )
             self._run = lambda corpus: Tuples(corpus, mso, closure)
 
     def _prepare_tregex(self, every: bool) -> None:

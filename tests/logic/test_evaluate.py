@@ -15,7 +15,7 @@ from logic.syntax import Iff, conjunction
 from tests.generate import random_pdl, random_tree
 from tests.logic.naive_pdl import Model
 from treebanks.corpus import Corpus, Vocabulary
-from treebase import Tree, Unsupported
+from treebase import Tree
 
 SWITCHES = [field.name for field in fields(Optimisations)]
 SETTINGS = [
@@ -89,11 +89,6 @@ def test_within_stays_only_where_the_body_may_climb():
     assert not stays("within([down*](a => <right*>last))")
     assert not stays("within(<down; down; up>a)")
     assert stays("within(<down*; up; up>a)")
-
-
-def test_heads_are_refused():
-    with pytest.raises(Unsupported):
-        satisfies(Tree("a"), parse_pdl("head"))
 
 
 def test_label_tables_agree_with_the_atoms_as_the_vocabulary_grows():

@@ -22,7 +22,6 @@ from treelogic.checking import Judgement, check_chunks
 from treelogic.cli.options import add_formula_options, add_treebank_options, constraints_from
 from treelogic.cli.reading import treebank_chunks
 from treelogic.results.tables import printable_json
-from treelogic.search import head_table
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -40,7 +39,7 @@ def run(arguments: argparse.Namespace) -> bool:
     constraints = constraints_from(arguments)
     summary = _Summary(constraints)
     with treebank_chunks(arguments, streaming=not arguments.summary) as chunks:
-        for judgement in check_chunks(constraints, chunks, head_table(arguments.head_rules)):
+        for judgement in check_chunks(constraints, chunks):
             summary.add(judgement)
             if not arguments.summary:
                 for line in [_as_json(judgement)] if arguments.json else _as_text(judgement):

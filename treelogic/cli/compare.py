@@ -11,8 +11,7 @@ examples:
 
 import argparse
 
-from logic.labels.classes import LabelMode
-from logic.labels.classes import mode_note
+from logic.labels.classes import LabelMode, mode_note
 from treebase.errors import InputError
 from treelogic.cli.options import (
     add_encoding_option,

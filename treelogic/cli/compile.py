@@ -13,23 +13,25 @@ examples:
 import argparse
 
 from logic.guarded import GuardedAutomaton
+from logic.labels.classes import LabelMode
 from logic.mso.syntax import Mso
 from logic.pdl.automaton import two_way_automaton
+from logic.tregex.syntax import Tregex
 from treeauto.timbuk import format_timbuk
 from treebase.errors import InputError, printable
 from treelogic import automaton_views as views
-from treelogic.cli.options import add_encoding_option, add_formula_options, formula_from
+from treelogic.cli.options import (
+    add_encoding_option,
+    add_formula_options,
+    add_labels_option,
+    formula_from,
+)
 from treelogic.cli.output import add_output_option, emit
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_formula_options(parser)
-    parser.add_argument(
-        "--labels",
-        choices=("one", "many"),
-        default="many",
-        help="a node has exactly one label, or any set (default: many)",
-    )
+    add_labels_option(parser, "many, but one for a Tregex pattern")
     form = parser.add_mutually_exclusive_group()
     form.add_argument("--dot", action="store_true", help="print a Graphviz picture")
     form.add_argument(
@@ -44,16 +46,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     formula = formula_from(arguments)
+    labels: LabelMode = arguments.labels or ("one" if isinstance(formula, Tregex) else "many")
     if arguments.two_way:
-        if isinstance(formula, Mso):
-            raise InputError("--two-way needs a PDL formula, and this one is MSO")
+        if isinstance(formula, Mso | Tregex):
+            raise InputError("--two-way needs a PDL formula")
         if arguments.timbuk:
             raise InputError("a Timbuk file cannot hold a two-way automaton; try --dot")
         two_way = two_way_automaton(formula)
         text = views.two_way_dot(two_way) if arguments.dot else None
         lines = views.two_way_lines(two_way)
     else:
-        automaton = GuardedAutomaton(formula, arguments.labels)
+        automaton = GuardedAutomaton(formula, labels)
         text = views.one_way_dot(automaton) if arguments.dot else None
         if arguments.timbuk:
             text = format_timbuk(automaton.explicit())

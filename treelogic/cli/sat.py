@@ -16,10 +16,10 @@ from itertools import islice
 from typing import Any
 
 from logic.constraints import Constraint, conjunction_of
+from logic.labels.classes import mode_note
 from logic.printer import show
 from logic.sentences import core_logic, negated
 from logic.syntax import Formula
-from logic.labels.classes import mode_note
 from treebase.errors import BudgetExceeded, printable, warn
 from treelogic.cli.options import (
     add_encoding_option,
