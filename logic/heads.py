@@ -17,11 +17,8 @@ from logic.pdl.syntax import (
     UP,
     Box,
     Diamond,
-    Path,
     Plus,
     Star,
-    Test,
-    sequence,
 )
 from logic.syntax import FALSE, Formula, Not, conjunction, disjunction, negation, substitute
 
@@ -39,7 +36,7 @@ def resolve_heads(formula: Formula, table: "HeadTable | None" = None) -> Formula
 
 @cache
 def collins_table() -> "HeadTable":
-    """Collins's head rules, with his rule for coordination."""
+    """Collins's head rules, with the rule for coordination as Tregex applies it."""
     from treebanks.heads import read_head_table
 
     return replace(
@@ -80,18 +77,11 @@ def _found(rule: "HeadRule") -> Formula:
 
 
 def _first_conjunct(found: Formula, table: "HeadTable") -> Formula:
-    """A head that follows a coordinator gives way to the child before that, punctuation aside."""
+    """A head that follows a coordinator gives way to the child before, if not punctuation."""
     coordinator = _any_of(table.coordinators)
     if coordinator is FALSE:
         return found
-    punctuation = disjunction(map(Label, table.punctuation))
-
-    def over_punctuation(axis: Path) -> Path:
-        return sequence([axis, Star(sequence([Test(punctuation), axis]))])
-
-    conjunct_before = Diamond(over_punctuation(LEFT), negation(punctuation))
-    gives_way = Diamond(LEFT, conjunction([coordinator, conjunct_before]))
-    takes_over = Diamond(over_punctuation(RIGHT), conjunction([coordinator, Diamond(RIGHT, found)]))
-    return disjunction(
-        [conjunction([found, Not(gives_way)]), conjunction([negation(punctuation), takes_over])]
-    )
+    conjunct = negation(disjunction(map(Label, table.punctuation)))
+    gives_way = Diamond(LEFT, conjunction([coordinator, Diamond(LEFT, conjunct)]))
+    takes_over = Diamond(RIGHT, conjunction([coordinator, Diamond(RIGHT, found)]))
+    return disjunction([conjunction([found, Not(gives_way)]), conjunction([conjunct, takes_over])])

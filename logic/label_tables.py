@@ -4,7 +4,7 @@ import re
 from array import array
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import compress
+from itertools import accumulate, compress
 from threading import Lock
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
@@ -122,34 +122,59 @@ def _matching(atom: Atom, vocabulary: Vocabulary, first: int) -> Iterable[int]:
     return [entry for entry in suspects if test(vocabulary[entry])]
 
 
-_REGEX_TOKEN = re.compile(r"\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|.", re.DOTALL)
+_REGEX_TOKEN = re.compile(r"\(\?:|\\.|\[\^?\]?(?:\\.|[^\]\\])*\]|.", re.DOTALL)
+_MAY_SKIP = frozenset("*?{")
 _LITERAL_TOKEN = re.compile(r"\\\W|[^\\\[\](){}^$.|*+?]")
 
 
 def _required_literals(pattern: str) -> list[tuple[str, bool]]:
     """Strings of which every match has one, and whether at the label's start. Empty if unknown.
 
-    Each is the run of plain characters with which an alternative begins.
+    Each is the run of plain characters with which an alternative begins. One that begins with a
+    group or a class of letters gives a string for each choice in that.
     """
     if "(?" in pattern.replace("(?:", ""):  # Flags and comments change what is plain.
         return []
+    clues = []
+    pending = _alternatives(_REGEX_TOKEN.findall(pattern))
+    while pending:
+        tokens = pending.pop()
+        at_start, literal = tokens[:1] == ["^"], ""
+        for token in tokens[at_start:]:
+            if not _LITERAL_TOKEN.fullmatch(token):
+                literal = literal[:-1] if token in _MAY_SKIP else literal
+                break
+            literal += token[-1]
+        if literal:
+            clues.append((literal, at_start))
+        elif choices := _first_choices(tokens[at_start:]):
+            pending += [tokens[:at_start] + choice for choice in choices]
+        else:
+            return []
+    return clues
+
+
+def _first_choices(tokens: list[str]) -> list[list[str]]:
+    """The alternatives of the group or class that comes first, if it cannot be skipped."""
+    if tokens and tokens[0].startswith("("):
+        end = list(_depths(tokens)).index(0)
+        choices = _alternatives(tokens[1:end])
+    elif tokens and re.fullmatch(r"\[\w+\]", tokens[0]):
+        end, choices = 0, [[letter] for letter in tokens[0][1:-1]]
+    else:
+        return []
+    return [] if _MAY_SKIP.intersection(tokens[end + 1 : end + 2]) else choices
+
+
+def _alternatives(tokens: list[str]) -> list[list[str]]:
     alternatives: list[list[str]] = [[]]
-    depth = 0
-    for token in _REGEX_TOKEN.findall(pattern):
-        depth += (token == "(") - (token == ")")
+    for token, depth in zip(tokens, _depths(tokens), strict=True):
         if token == "|" and depth == 0:
             alternatives.append([])
         else:
             alternatives[-1].append(token)
-    clues = []
-    for tokens in alternatives:
-        at_start, literal = tokens[:1] == ["^"], ""
-        for token in tokens[at_start:]:
-            if not _LITERAL_TOKEN.fullmatch(token):
-                literal = literal[:-1] if token in ("*", "?", "{") else literal
-                break
-            literal += token[-1]
-        if not literal:
-            return []
-        clues.append((literal, at_start))
-    return clues
+    return alternatives
+
+
+def _depths(tokens: list[str]) -> Iterable[int]:
+    return accumulate(token.startswith("(") - (token == ")") for token in tokens)

@@ -40,8 +40,8 @@ class HeadRule(NamedTuple):
 class HeadTable:
     """A rule for each basic category, and one for all others.
 
-    A head that a pass finds just after one of the `coordinators` gives way to the nearest child
-    before that which is not `punctuation`.
+    A head that a pass finds just after one of the `coordinators` gives way to the child before
+    that, unless it is `punctuation`.
     """
 
     rules: Mapping[str, HeadRule]
@@ -59,10 +59,8 @@ def head_child(table: HeadTable, parent: str, children: Sequence[str]) -> int:
     for from_left, wanted in rule.passes:
         if found := [n for n, category in enumerate(categories) if category in wanted]:
             head = found[0 if from_left else -1]
-            if head >= 2 and categories[head - 1] in table.coordinators:
-                conjuncts = (n for n in range(head - 1) if children[n] not in table.punctuation)
-                return max(conjuncts, default=head)
-            return head
+            is_conjunct = head >= 2 and categories[head - 1] in table.coordinators
+            return head - 2 if is_conjunct and children[head - 2] not in table.punctuation else head
     return 0 if rule.default_left else len(children) - 1
 
 

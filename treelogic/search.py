@@ -1,7 +1,7 @@
 """Queries on treebanks, in PDL, MSO or Tregex."""
 
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, cached_property
 from typing import TYPE_CHECKING, Any
 
 from logic.heads import resolve_heads
@@ -45,13 +45,13 @@ def query(
     return matches
 
 
-def head_table(path: PathLike | None) -> "HeadTable | None":
+def head_table(path: PathLike | None, encoding: str | None = None) -> "HeadTable | None":
     """The head rules in a file, if one is given."""
     if path is None:
         return None
     from treebanks.heads import read_head_table
 
-    return read_head_table(path)
+    return read_head_table(path, encoding=encoding)
 
 
 class Search:
@@ -73,15 +73,20 @@ class Search:
         """What the matches are: `nodes`, `trees`, `tuples` or `bindings`."""
         self.met_dependency_trees = False
         self._run: Callable[[Corpus], Matches]
-        self.formula = resolve_heads(formula, heads)
+        self._formula, self._heads = formula, heads
         self._optimisations = Optimisations(label_index=label_index)
         if isinstance(formula, Mso):
             self._prepare_mso()
         elif isinstance(formula, Tregex):
-            self._prepare_tregex(bindings)
+            self._prepare_tregex(formula, bindings)
         else:
-            evaluator = Evaluator(self.formula, self._optimisations)
+            evaluator = Evaluator(formula, self._optimisations, heads)
             self._run = lambda corpus: Nodes(corpus, evaluator.select(corpus))
+
+    @cached_property
+    def formula(self) -> Formula:
+        """The formula with `head` spelt out."""
+        return resolve_heads(self._formula, self._heads)
 
     def __call__(self, corpus: Corpus) -> Matches:
         self.met_dependency_trees |= corpus.is_dependency
@@ -103,11 +108,11 @@ class Search:
             )
             self._run = lambda corpus: Tuples(corpus, mso, closure)
 
-    def _prepare_tregex(self, every: bool) -> None:
+    def _prepare_tregex(self, pattern: Tregex, every: bool) -> None:
         from logic.tregex.evaluate import TregexEvaluator
         from treelogic.results.bindings import Bindings
 
-        tregex = TregexEvaluator(self.formula, self._optimisations)
+        tregex = TregexEvaluator(pattern, self._optimisations, self._heads)
         self.variables = tuple(tregex.names)
         self.unit = "bindings" if every else "nodes"
         if every or self.variables:

@@ -8,21 +8,25 @@ climb (see `plan`), which costs the sizes of the subtrees at which it is asked.
 from collections import Counter
 from collections.abc import Callable, Generator
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 from weakref import WeakKeyDictionary
 
 from logic.atoms import Atom, Attribute, Regex
-from logic.heads import resolve_heads
+from logic.heads import collins_table
 from logic.label_tables import attribute_table, label_table
 from logic.pdl._sweep import AXIS_CODES, Forest, NodeSet, Subtrees
+from logic.pdl.head_sweep import head_children
 from logic.pdl.path_automaton import path_automaton
-from logic.pdl.plan import CONVERSE_AXIS, plan
-from logic.pdl.syntax import Axis, Choice, Diamond, Path, Plus, Seq, Star, Test, Within
+from logic.pdl.plan import CONVERSE_AXIS, Batch, plan
+from logic.pdl.syntax import Axis, Choice, Diamond, Head, Path, Plus, Seq, Star, Test, Within
 from logic.syntax import TRUE, And, Constant, Formula, Iff, Not, Or
 from treebanks.corpus import Corpus
 from treebase.budget import checkpoint
 from treebase.errors import warn
 from treebase.tree import Tree
+
+if TYPE_CHECKING:
+    from treebanks.heads import HeadTable
 
 __all__ = ["Evaluator", "NodeSet", "Optimisations", "forest_of", "satisfies", "sources"]
 
@@ -55,21 +59,32 @@ class Optimisations:
 class Evaluator:
     """A formula made ready to be run on any number of corpora."""
 
-    def __init__(self, formula: Formula, optimisations: Optimisations | None = None) -> None:
+    def __init__(
+        self,
+        formula: Formula,
+        optimisations: Optimisations | None = None,
+        heads: "HeadTable | None" = None,
+    ) -> None:
         self.optimisations = optimisations or Optimisations()
-        self._formula = resolve_heads(formula)
+        self._formula = formula
+        self._heads = heads
         self._plans: dict[bool, tuple[Formula, set[object]]] = {}
 
     def select(self, corpus: Corpus) -> NodeSet:
         """The nodes at which the formula holds."""
+        (nodes,) = self.select_each(corpus)
+        return nodes
+
+    def select_each(self, corpus: Corpus) -> list[NodeSet]:
+        """The same for each part, if the formula is a `Batch`."""
         kind = corpus.is_dependency
         if kind not in self._plans:
             self._plans[kind] = self._planned(dependency=kind)
         planned, shared = self._plans[kind]
         forest = forest_of(corpus)
-        return _finish(
-            _Run(self.optimisations, shared, corpus, forest).holds(planned, forest.everything)
-        )
+        run = _Run(self.optimisations, self._heads, shared, corpus, forest)
+        parts = planned.parts if isinstance(planned, Batch) else (planned,)
+        return [_finish(run.holds(part, forest.everything)) for part in parts]
 
     def _planned(self, *, dependency: bool) -> tuple[Formula, set[object]]:
         """The plan, and the subformulas that it uses more than once."""
@@ -93,7 +108,7 @@ def sources(path: Path, corpus: Corpus) -> Callable[[int], NodeSet]:
     planned = plan(Diamond(path, TRUE), dependency=corpus.is_dependency)
     assert isinstance(planned, Diamond)
     forest = forest_of(corpus)
-    run = _Run(Optimisations(), set(), corpus, forest)
+    run = _Run(Optimisations(), None, set(), corpus, forest)
     return lambda node: _finish(
         run.follow(planned.path, NodeSet.single(forest.size, node), backward=True)
     )
@@ -133,12 +148,14 @@ class _Run:
     def __init__(
         self,
         options: Optimisations,
+        heads: "HeadTable | None",
         shared: set[object],
         corpus: Corpus,
         forest: Forest,
         original: "tuple[_Run, Subtrees] | None" = None,
     ) -> None:
         self.options = options
+        self.heads = heads
         self.shared = shared
         self.corpus = corpus
         self.forest = forest
@@ -166,6 +183,9 @@ class _Run:
                 return self.labelled(formula, nodes)
             case Attribute():
                 return (yield self.attribute(formula, nodes))
+            case Head():
+                table = self.heads or collins_table()
+                return head_children(table, self.forest, self.labelled, nodes)
             case Constant(value):
                 return nodes if value else NodeSet(nodes.size)
             case Not(operand):
@@ -264,7 +284,9 @@ class _Run:
         found, roots, done = NodeSet(nodes.size), nodes.members(), 0
         while done < len(roots):
             copies = Subtrees(self.forest, roots, done, _SUBTREE_BATCH)
-            run = _Run(self.options, self.shared, self.corpus, copies.forest, (self, copies))
+            run = _Run(
+                self.options, self.heads, self.shared, self.corpus, copies.forest, (self, copies)
+            )
             found = found | copies.originals_of((yield run.holds(formula.body, copies.roots)))
             done = copies.stop
         return found

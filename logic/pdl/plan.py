@@ -50,6 +50,12 @@ _SIDEWAYS = (pdl.LEFT, pdl.RIGHT)
 _Directed: TypeAlias = tuple[Expression, bool]
 
 
+class Batch(Formula):
+    """Formulas to be planned and decided together, so that what they share is done once."""
+
+    parts: tuple[Formula, ...]
+
+
 def plan(formula: Formula, *, unfold_within: bool = True, dependency: bool = False) -> Formula:
     """An equivalent formula on one kind of tree, with the cheapest conjuncts first."""
     if dependency and any(term in (pdl.NEXT, pdl.PREV) for term in formula.subterms()):
@@ -60,7 +66,7 @@ def plan(formula: Formula, *, unfold_within: bool = True, dependency: bool = Fal
     def rewrite(argument: _Directed) -> Steps[_Directed, Any]:
         term, backward = argument
         match term:
-            case Atom() | Constant():
+            case Atom() | Constant() | pdl.Head():
                 return term
             case Not(operand):
                 return negation((yield operand, False))
@@ -104,6 +110,8 @@ def plan(formula: Formula, *, unfold_within: bool = True, dependency: bool = Fal
                 if isinstance(inner, Star | Plus):
                     return Star(inner.path) if isinstance(term, Star) else inner
                 return type(term)(inner)
+            case Batch(parts):
+                return Batch(tuple((yield from each((part, False) for part in parts))))
             case Attribute():
                 return term if dependency else FALSE
         raise Unsupported(f"{type(term).__name__} is not a formula of PDL")
@@ -160,6 +168,8 @@ def _at_root(term: Expression) -> Steps[Expression, Any]:
     None) of the walks that begin by going down.
     """
     match term:
+        case pdl.Head():
+            return FALSE
         case Not(operand):
             return negation((yield operand))
         case And(parts):
@@ -207,6 +217,8 @@ def _extent(term: Expression) -> Steps[Expression, _Extent]:
     match term:
         case Atom() | Attribute() | Constant() | Within():
             return _Extent(0)
+        case pdl.Head():
+            return _Extent(1)
         case Axis():
             return (
                 _Extent(0, 1) if term in _DOWNWARD else _Extent(1, 0 if term in _SIDEWAYS else -1)

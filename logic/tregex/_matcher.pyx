@@ -9,7 +9,7 @@ from libc.stdint cimport int64_t, uint64_t
 from libcpp.algorithm cimport sort
 from libcpp.vector cimport vector
 
-from logic.pdl._sweep cimport DOWN, RIGHT, Forest, NodeSet, add, has
+from logic.pdl._sweep cimport DOWN, RIGHT, STAY, Forest, NodeSet, add, has
 
 from treebase.budget import checkpoint
 
@@ -28,13 +28,14 @@ cpdef enum Operation:
 
 cdef enum:
     UNBOUND = -1
-    DESCENDANTS = -1
+    DESCENDANTS = 0
 
 cdef struct Instruction:
     int operation, a, b, c, d
 
 cdef struct Choice:
     int address
+    bint resumes  # Whether the address is that of an EACH which has tried only its first target.
     size_t trail, start, next, stop  # The last three delimit the targets of an EACH.
 
 cdef struct Edge:
@@ -47,26 +48,32 @@ cdef struct Position:
 @cython.final
 cdef class Matcher:
     """`walks` are path automata: per state its edges, with state 0 initial and the last final.
-    `tables` give a number for each entry of the vocabulary."""
+    The first leads to the descendants. `tables` give a number for each entry of the vocabulary.
+
+    In a tree of `large` nodes or more, an EACH lists its targets only if the first is not enough.
+    """
 
     cdef Forest forest
     cdef const int[::1] labels, parents, ends, candidates
     cdef vector[Instruction] program
     cdef vector[const uint64_t*] sets
     cdef vector[vector[int]] tables
-    cdef vector[vector[vector[Edge]]] walks
+    cdef vector[vector[vector[Edge]]] walks, walks_back
+    cdef vector[vector[int]] firsts  # By address: for each position, its first target.
+    cdef vector[int] firsts_root
     cdef vector[int] registers, targets, trail
     cdef vector[Choice] choices
     cdef vector[Position] pending
     cdef vector[int64_t] visited
     cdef int64_t steps, visit
     cdef Py_ssize_t done
-    cdef int root
-    cdef bint every
+    cdef int root, large
+    cdef bint every, resuming
     cdef list kept
 
     def __init__(
-        self, Forest forest not None, program, list sets, tables, walks, registers, candidates, every
+        self, Forest forest not None, program, list sets, tables, walks, registers, candidates,
+        every, large,
     ):
         self.forest = forest
         self.labels, self.parents, self.ends = forest.labels, forest.parents, forest.ends
@@ -78,6 +85,16 @@ cdef class Matcher:
             self.sets.push_back((<NodeSet?>nodes).bits.data())
         self.tables = tables
         self.walks = [[[Edge(a, t, q) for a, t, q in edges] for edges in walk] for walk in walks]
+        self.walks_back.resize(len(walks))
+        for number, walk in enumerate(walks):
+            self.walks_back[number].resize(len(walk))
+            for source, edges in enumerate(walk):
+                for axis, test, target in edges:
+                    converse = axis if axis == STAY else axis ^ 1
+                    self.walks_back[number][target].push_back(Edge(converse, test, source))
+        self.firsts.resize(len(program))
+        self.firsts_root.assign(len(program), -1)
+        self.large = large
         self.registers.resize(registers)
         self.candidates, self.every, self.root = candidates, every, -1
 
@@ -106,6 +123,7 @@ cdef class Matcher:
         if self.every and self.run(self.backtrack()):
             return True
         while self.done < self.candidates.shape[0]:
+            self.resuming = False
             self.choices.clear()
             self.targets.clear()
             self.trail.clear()
@@ -137,13 +155,16 @@ cdef class Matcher:
                 holds = has(self.sets[step.b], value[step.a])
             elif step.operation == EACH:
                 start = self.targets.size()
-                self.follow(step.d, value[step.a], self.sets[step.b])
-                self.choices.push_back(
-                    Choice(address, self.trail.size(), start, start, self.targets.size())
-                )
-                holds = False
-                if start == self.targets.size():
-                    self.choices.pop_back()
+                if self.ends[self.root] - self.root >= self.large and not self.resuming:
+                    value[step.c] = self.first_target(address - 1, value[step.a])
+                    holds = value[step.c] >= 0
+                    if holds:
+                        self.choose(address - 1, True, start, start)
+                else:
+                    self.follow(step.d, value[step.a], self.sets[step.b])
+                    if start + self.resuming < self.targets.size():
+                        self.choose(address, False, start, start + self.resuming)
+                    holds = False
             elif step.operation == BIND:
                 self.bind(step.b, value[step.a])
             elif step.operation == SAME:
@@ -161,7 +182,7 @@ cdef class Matcher:
                 if step.operation == UNLESS:
                     value[step.b] = self.choices.size()
                 start = self.targets.size()
-                self.choices.push_back(Choice(step.a, self.trail.size(), start, start, start))
+                self.choose(step.a, False, start, start)
             elif step.operation == JUMP:
                 address = step.a
             elif step.operation == REFUTE:
@@ -173,12 +194,19 @@ cdef class Matcher:
                 address = self.backtrack()
         return False
 
+    cdef inline int choose(self, int address, bint resumes, size_t start, size_t next) except -1:
+        self.choices.push_back(
+            Choice(address, resumes, self.trail.size(), start, next, self.targets.size())
+        )
+        return 0
+
     cdef int backtrack(self) noexcept:
         """Take the latest choice's next way, and give its address, or -1 if none is left."""
         if self.choices.empty():
             return -1
         cdef Choice* choice = &self.choices.back()
         cdef int address = choice.address
+        self.resuming = choice.resumes
         while self.trail.size() > choice.trail:
             self.registers[self.trail.back()] = UNBOUND
             self.trail.pop_back()
@@ -211,7 +239,6 @@ cdef class Matcher:
             return 0
         cdef size_t start = self.targets.size(), states = self.walks[walk].size(), at
         cdef Position here
-        cdef Edge edge
         self.visit += 1
         if self.visited.size() < states * (self.ends[self.root] - self.root):
             self.visited.resize(states * (self.ends[self.root] - self.root))
@@ -226,12 +253,48 @@ cdef class Matcher:
             self.steps += 1
             if <size_t>here.state == states - 1 and has(wanted, here.node):
                 self.targets.push_back(here.node)
-            for edge in self.walks[walk][here.state]:
-                if edge.test >= 0 and not has(self.sets[edge.test], here.node):
-                    continue
-                other = self.forest.move(edge.axis, here.node)
-                while other >= 0:
-                    self.pending.push_back(Position(other, edge.target))
-                    other = self.forest.move(RIGHT, other) if edge.axis == DOWN else -1
+            self.advance_from(here, self.walks[walk][here.state])
         sort(self.targets.begin() + start, self.targets.end())
+        return 0
+
+    cdef int first_target(self, int address, int node) except -2:
+        """The first node that `follow` would give for an EACH, or -1.
+
+        Walking back from each wanted node in turn, over positions not yet claimed, answers for
+        the whole tree in linear time.
+        """
+        cdef Instruction step = self.program[address]
+        cdef size_t states = self.walks[step.d].size(), size = self.ends[self.root] - self.root, at
+        cdef vector[int]* firsts = &self.firsts[address]
+        cdef Position here
+        cdef int target
+        if self.firsts_root[address] != self.root:
+            checkpoint(4 * states * size)
+            for state in range(states):
+                for at in range(self.walks_back[step.d][state].size()):
+                    self.forest.prepare(self.walks_back[step.d][state][at].axis)
+            firsts.assign(states * size, -1)
+            for target in range(self.root, self.ends[self.root]):
+                if has(self.sets[step.b], target):
+                    self.pending.assign(1, Position(target, states - 1))
+                while not self.pending.empty():
+                    here = self.pending.back()
+                    self.pending.pop_back()
+                    at = (here.node - self.root) * states + here.state
+                    if firsts[0][at] < 0:
+                        firsts[0][at] = target
+                        self.advance_from(here, self.walks_back[step.d][here.state])
+            self.firsts_root[address] = self.root
+        return firsts[0][(node - self.root) * states]
+
+    cdef inline int advance_from(self, Position here, vector[Edge]& edges) except -1:
+        cdef Edge edge
+        cdef int other
+        for edge in edges:
+            if edge.test >= 0 and not has(self.sets[edge.test], here.node):
+                continue
+            other = self.forest.move(edge.axis, here.node)
+            while other >= 0:
+                self.pending.push_back(Position(other, edge.target))
+                other = self.forest.move(RIGHT, other) if edge.axis == DOWN else -1
         return 0

@@ -3,12 +3,12 @@
 from array import array
 from collections.abc import Iterator
 from functools import cache, partial
+from typing import TYPE_CHECKING
 
 from logic.atoms import Atom
-from logic.heads import resolve_heads
 from logic.label_tables import label_table
 from logic.pdl.evaluate import Evaluator, NodeSet, Optimisations, forest_of
-from logic.syntax import Formula
+from logic.pdl.plan import Batch
 from logic.tregex._matcher import Matcher
 from logic.tregex.program import Program, names_of
 from logic.tregex.syntax import Group, OnCategory, Tregex
@@ -17,16 +17,25 @@ from treebanks.corpus import Corpus, Vocabulary
 from treebase.numbering import Numbering
 from treebase.tree import basic_category
 
+if TYPE_CHECKING:
+    from treebanks.heads import HeadTable
+
+_LARGE_TREE = 2000
+"""From so many nodes on, it pays to find each relation's first target for a whole tree at once."""
+
 
 class TregexEvaluator:
     """A pattern made ready to be run on any number of corpora."""
 
-    def __init__(self, pattern: Formula, optimisations: Optimisations | None = None) -> None:
-        pattern = resolve_heads(pattern)
-        assert isinstance(pattern, Tregex)
+    def __init__(
+        self,
+        pattern: Tregex,
+        optimisations: Optimisations | None = None,
+        heads: "HeadTable | None" = None,
+    ) -> None:
         self.names = names_of(pattern)
         self._upper, self._lower = bounds(pattern.condition)
-        self._evaluator = cache(partial(Evaluator, optimisations=optimisations))
+        self._evaluator = cache(partial(Evaluator, optimisations=optimisations, heads=heads))
         self._program = cache(partial(Program, pattern))
 
     def select(self, corpus: Corpus) -> NodeSet:
@@ -51,15 +60,19 @@ class TregexEvaluator:
     def _matcher(self, corpus: Corpus, every: bool) -> Matcher:
         program = self._program(every=every, dependency=corpus.is_dependency)
         strings: Numbering[str] = Numbering()
+        *sets, candidates = self._evaluator(Batch((*program.formulas, self._upper))).select_each(
+            corpus
+        )
         return Matcher(
             forest_of(corpus),
             program.instructions,
-            [self._evaluator(formula).select(corpus) for formula in program.formulas],
+            sets,
             [_table(key, corpus.vocabulary, strings) for key in program.keys],
             program.walks,
             len(program.registers),
-            self._evaluator(self._upper).select(corpus).members(),
+            candidates.members(),
             every,
+            _LARGE_TREE,
         )
 
 

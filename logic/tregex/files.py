@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 from logic.constraints import Constraint
 from logic.tregex.parser import parse_tregex
@@ -34,7 +35,15 @@ def read_patterns(
             raise InputError(f"two patterns are named '{name}'", place)
         # What precedes the pattern is blanked, so that an error has its place in the file.
         padded = re.sub(".", " ", text[:start]) + text[start:end]
-        formula = parse_tregex(padded, source, macros=defined, ignore_case=ignore_case)
+        try:
+            formula = parse_tregex(padded, source, macros=defined, ignore_case=ignore_case)
+        except InputError as error:
+            at = error.place
+            if at is None or at.line_text is None or at.line != place.line:
+                raise InputError(error.cause, at if at and at.line else place) from None
+            heading = text[text.rfind("\n", 0, start) + 1 : start]
+            line = heading + at.line_text[len(heading) :]
+            raise InputError(error.cause, replace(at, line_text=line)) from None
         patterns[name] = Constraint(name, formula, place=place)
 
     def read(path: PathLike, including: tuple[str, ...]) -> None:

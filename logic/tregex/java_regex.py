@@ -28,8 +28,9 @@ _CLASSES = {
 }
 _RESPELT = {r"\/": "/", r"\z": r"\Z", r"\e": r"\x1b", "(?<": "(?P<"}
 _PIECE = re.compile(
-    r"\\Q(?P<quoted>.*?)(?:\\E|$)|\\[pP](?:\{[^}]*\}|\w)|\\k<(?P<group>\w+)>|\\."
-    r"|\(\?<(?=[A-Za-z])|\[\^?\]?|&&|.",
+    r"\\x\{(?P<code>[0-9a-fA-F]{1,6})\}"
+    r"|\\Q(?P<quoted>.*?)(?:\\E|$)|\\[pP](?:\{[^}]*\}|\w)|\\k<(?P<group>\w+)>|\\."
+    r"|\(\?(?P<flags>[imsux]*-?[imsx]*)\)|\(\?<(?=[A-Za-z])|\[\^?\]?|&&|.",
     re.DOTALL,
 )
 
@@ -37,10 +38,14 @@ _PIECE = re.compile(
 def python_regex(pattern: str) -> str:
     """The same regex for Python. Raises `re.error` for what has no translation."""
     pieces, in_class = [], False
+    # Python's flags cannot change in mid-group, so each change opens a group of its own.
+    scopes: list[list[str]] = [[]]
     for found in _PIECE.finditer(pattern):
         piece = found[0]
         if found["quoted"] is not None:
             piece = re.escape(found["quoted"])
+        elif found["code"]:
+            piece = f"\\U{found['code']:0>8}"
         elif found["group"]:
             piece = f"(?P={found['group']})"
         elif piece.lower() in _CLASSES or piece[:2] in (r"\p", r"\P"):
@@ -50,11 +55,20 @@ def python_regex(pattern: str) -> str:
         elif in_class:
             in_class = piece != "]"
             piece = {r"\/": "/", "|": r"\|", "~": r"\~"}.get(piece, piece)
+        elif found["flags"]:
+            piece = f"(?{found['flags']}:"
+            scopes[-1].append(piece)
+        elif piece == "|":
+            piece = ")" * len(scopes[-1]) + "|" + "".join(scopes[-1])
+        elif piece == ")" and len(scopes) > 1:
+            piece += ")" * len(scopes.pop())
         else:
+            if piece.startswith("("):
+                scopes.append([])
             in_class = piece.startswith("[")
             piece = _RESPELT.get(piece, piece)
         pieces.append(piece)
-    return "".join(pieces)
+    return "".join(pieces) + ")" * len(scopes[0])
 
 
 def _character_class(escape: str, in_class: bool) -> str:

@@ -15,7 +15,8 @@ from logic.tregex.translate import Bounds, bounds
 from treebase.numbering import Numbering
 from treebase.recursion import Steps, recurse
 
-_DESCENDANTS = _WHOLE_LABEL = _NO_TEST = -1
+_DESCENDANTS = 0
+_WHOLE_LABEL = _NO_TEST = -1
 
 
 class _Task(NamedTuple):
@@ -47,6 +48,7 @@ class Program:
         self._fresh = count(1)
         self._bounds: dict[Formula, Bounds] = {}
         self._kinds: dict[Formula, frozenset[type]] = {}
+        self._walk(Plus(DOWN))
         recurse(self._compile, _Task(pattern.condition, 0, every, True, 0))
         self._emit(Operation.MATCH)
 
@@ -110,7 +112,7 @@ class Program:
                 yield part(inner, is_filtered=True)._replace(node=target)
 
     def _walk(self, path: Path) -> int:
-        if path is Plus(DOWN):
+        if path is Plus(DOWN) and self.walks:
             return _DESCENDANTS
         planned = plan(Diamond(path, TRUE), dependency=self._dependency)
         assert isinstance(planned, Diamond)

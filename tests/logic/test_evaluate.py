@@ -94,6 +94,7 @@ def test_within_stays_only_where_the_body_may_climb():
 def test_label_tables_agree_with_the_atoms_as_the_vocabulary_grows():
     rng = random.Random(0)
     pieces = [*"aabbé-^$.|*+?()", "[a|]", "[]a]", r"\.", r"\b", "{0}", "{2}", "(?:", "(?#x)"]
+    pieces += ["(a|b)", "(?:ab|é)", "(a|)", "(^a|(b|-))", "[ab]", "^"]
     atoms = [Category("a"), Category(""), Category("-a-"), Label("ab"), Label("a\nb")]
     while len(atoms) < 1500:
         pattern = "".join(rng.choices(pieces, k=rng.randint(1, 6)))

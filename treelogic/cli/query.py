@@ -44,7 +44,7 @@ from treelogic.results.json_lines import json_lines
 from treelogic.results.matches import Matches, at_names, first_matches, variable_index
 from treelogic.results.tables import table_lines
 from treelogic.results.views import VIEWS, Style
-from treelogic.search import Search
+from treelogic.search import Search, head_table
 
 _LINES_A_WRITE = 64
 _LISTING = ("show", "pretty", "where", "node", "column")
@@ -98,6 +98,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     _refuse_clashes(arguments)
+    # A search applies head rules itself, far quicker than their definition in PDL would.
+    arguments.heads = head_table(arguments.head_rules, arguments.encoding)
+    arguments.head_rules = None
     formulas = _formulas(arguments)
     if arguments.explain:
         return _explain(formulas)
@@ -153,7 +156,7 @@ def _explain(formulas: dict[str, Formula]) -> bool:
 
 
 def _search(arguments: argparse.Namespace, formula: Formula) -> Search:
-    return Search(formula, bindings=arguments.bindings)
+    return Search(formula, bindings=arguments.bindings, heads=arguments.heads)
 
 
 def _matches(arguments: argparse.Namespace, search: Search, chunk: Corpus) -> Matches:
