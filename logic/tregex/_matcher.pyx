@@ -232,9 +232,11 @@ cdef class Matcher:
         """Append the wanted nodes that the walk leads to, each once, in document order."""
         cdef int other
         if walk == DESCENDANTS:
-            for other in range(node + 1, self.ends[node]):
+            other = node + 1
+            while other < self.ends[node]:
                 if has(wanted, other):
                     self.targets.push_back(other)
+                other = other + 1 if wanted[other >> 6] >> (other & 63) else (other | 63) + 1
             self.steps += (self.ends[node] - node) >> 2
             return 0
         cdef size_t start = self.targets.size(), states = self.walks[walk].size(), at

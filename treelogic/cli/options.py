@@ -1,13 +1,14 @@
 """The flags that several commands share, so that each means the same everywhere."""
 
 import argparse
+import os
 import re
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from logic.syntax import Formula
 from treebase.budget import DEFAULT_MAX_MEMORY
-from treebase.errors import InputError
+from treebase.errors import InputError, warn
 
 if TYPE_CHECKING:
     from logic.constraints import Constraint
@@ -17,6 +18,8 @@ _FORMULA_NEEDED = "a formula is needed: give --pdl TEXT, --mso TEXT, --tregex TE
 
 def add_formula_options(parser: argparse.ArgumentParser) -> None:
     """FORMULA, which `formula_from` or `optional_formula_from` then reads."""
+    # argparse would take a label such as -NONE- for a flag, unless it counts as a negative number.
+    parser._negative_number_matcher = re.compile(r"-\w+-|-\d*\.?\d+$")
     group = parser.add_argument_group("formula")
     for flag, metavar, summary in (
         ("--pdl", "TEXT", "a formula of propositional dynamic logic"),
@@ -78,18 +81,40 @@ def constraints_from(arguments: argparse.Namespace, *, closed: bool = False) -> 
 
 
 def _read(arguments: argparse.Namespace, flag: str, value: str, closed: bool) -> "list[Constraint]":
+    if flag == "--tregex" or (flag == "-f" and re.search(r"(?i)\.(tregex|tgrep)(\.gz)?$", value)):
+        return _read_tregex(arguments, flag, value)
+    if flag == "-f" and os.path.isfile(value) and not re.search(r"(?i)\.(pdl|mso)(\.gz)?$", value):
+        # Tregex asks no particular name of its pattern files.
+        try:
+            return _read_logic(arguments, flag, value, closed)
+        except InputError as error:
+            try:
+                patterns = _read_tregex(arguments, flag, value)
+            except InputError:
+                raise error from None
+        warn(f"{value} is read as Tregex; a name that ends in .tregex would say so")
+        return patterns
+    return _read_logic(arguments, flag, value, closed)
+
+
+def _read_tregex(arguments: argparse.Namespace, flag: str, value: str) -> "list[Constraint]":
+    from logic.constraints import Constraint
+    from logic.tregex.parser import parse_tregex, read_macros
+
+    macros = arguments.macros and read_macros(arguments.macros, encoding=arguments.encoding)
+    options = {"macros": macros, "ignore_case": arguments.ignore_case}
+    if flag == "-f":
+        from logic.tregex.files import read_patterns
+
+        return read_patterns(value, encoding=arguments.encoding, **options)
+    return [Constraint(" ".join(value.split()), parse_tregex(value, flag, **options))]
+
+
+def _read_logic(
+    arguments: argparse.Namespace, flag: str, value: str, closed: bool
+) -> "list[Constraint]":
     from logic.constraints import Constraint
 
-    name = " ".join(value.split())
-    if flag == "--tregex" or (flag == "-f" and re.search(r"(?i)\.(tregex|tgrep)(\.gz)?$", value)):
-        from logic.tregex.files import read_patterns
-        from logic.tregex.parser import parse_tregex, read_macros
-
-        macros = arguments.macros and read_macros(arguments.macros, encoding=arguments.encoding)
-        options = {"macros": macros, "ignore_case": arguments.ignore_case}
-        if flag == "-f":
-            return read_patterns(value, encoding=arguments.encoding, **options)
-        return [Constraint(name, parse_tregex(value, flag, **options))]
     if arguments.ignore_case:
         raise InputError("--ignore-case is for Tregex patterns; in a formula, write /^word$/i")
     if flag == "-f":
@@ -99,7 +124,7 @@ def _read(arguments: argparse.Namespace, flag: str, value: str, closed: bool) ->
     from logic.parser import parse_mso, parse_pdl
 
     formula = parse_mso(value, flag, closed=closed) if flag == "--mso" else parse_pdl(value, flag)
-    return [Constraint(name, formula)]
+    return [Constraint(" ".join(value.split()), formula)]
 
 
 def add_treebank_options(parser: argparse.ArgumentParser, *, required: bool = True) -> None:

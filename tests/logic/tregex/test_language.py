@@ -148,3 +148,17 @@ def test_pattern_files(ask, tmp_path):
         assert message in ask("-f", main).err
     main.write_text("pattern a = A\npattern b = NP < < PP")
     assert "pattern b = NP < < PP" in ask("-f", main).err
+
+
+def test_a_pattern_file_under_any_name(ask, tmp_path):
+    (tmp_path / "p.txt").write_text("VP < PP")
+    outcome = ask("-f", tmp_path / "p.txt", "--count")
+    assert outcome.out == "1\n"
+    assert "read as Tregex" in outcome.err
+    (tmp_path / "p.pdl").write_text("VP < PP")
+    assert ask("-f", tmp_path / "p.pdl").status == 2
+
+
+@pytest.mark.parametrize("flag", ["--tregex", "--pdl"])
+def test_a_label_may_look_like_a_flag(ask, flag):
+    assert ask(flag, "-NONE-", "--count", trees="(NP (-NONE- *))").out == "1\n"
