@@ -62,6 +62,10 @@ class CFG:
         """The terminals."""
         return frozenset(s.text for rule in self.rules for s in rule.rhs if isinstance(s, Word))
 
+    def covers(self, word: str) -> bool:
+        """Whether some terminal matches the word."""
+        return word in self.words
+
     def reachable(self) -> set[str]:
         """The nonterminals that occur in some sentential form."""
         below: dict[str, list[str]] = {}

@@ -6,6 +6,7 @@ from weakref import WeakKeyDictionary
 from grammars.cfg import CFG, Symbol, Word
 from parsing._hypergraph import EMPTY_LEAF, HEDGE, NIL, Builder
 from parsing.forest import Forest
+from parsing.yields import YieldAutomaton
 from treebase.tree import EPSILON
 
 _languages: WeakKeyDictionary[CFG, Forest] = WeakKeyDictionary()
@@ -16,6 +17,11 @@ def language_forest(grammar: CFG) -> Forest:
     if grammar not in _languages:
         _languages[grammar] = _derived_trees(grammar)
     return _languages[grammar]
+
+
+def parse_forest(grammar: CFG, automaton: YieldAutomaton) -> Forest:
+    """The trees of the grammar whose words the automaton accepts."""
+    return language_forest(grammar).with_yield(automaton)
 
 
 def _derived_trees(grammar: CFG) -> Forest:
