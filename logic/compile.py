@@ -1,5 +1,6 @@
 """A formula of any logic as a tree automaton."""
 
+from logic.heads import resolve_heads
 from logic.mso.syntax import Mso, existential_closure, free_variables
 from logic.sentences import as_pdl, core_logic, has_modalities
 from logic.syntax import Formula
@@ -12,7 +13,7 @@ def automaton_of(formula: Formula) -> Lazy:
     sentence, whose root satisfies a PDL formula, or in which a Tregex pattern matches."""
     from logic.pdl.automaton import PdlAutomaton
 
-    sentence = core_logic(formula)
+    sentence = resolve_heads(core_logic(formula))
     if isinstance(formula, Tregex):
         sentence = existential_closure(sentence)
     if not isinstance(sentence, Mso):

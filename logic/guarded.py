@@ -5,6 +5,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from logic.atoms import Label, atoms_of
+from logic.heads import resolve_heads
 from logic.labels.classes import LabelMode, alphabet_of
 from logic.mso import primitives
 from logic.mso.core import core_form
@@ -39,7 +40,7 @@ class GuardedAutomaton:
     """
 
     def __init__(self, formula: Formula, labels: LabelMode) -> None:
-        formula = core_logic(formula)
+        formula = resolve_heads(core_logic(formula))
         self.labels = labels
         self.atoms = atoms_of(formula)
         self.alphabet = alphabet_of(self.atoms, labels)

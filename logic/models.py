@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
+from functools import partial
 from typing import Protocol, TypeAlias
 
 from logic.labels.classes import LabelMode
@@ -70,9 +71,19 @@ def models_of(
 
     Labels that the formula cannot tell apart count as one.
     """
+    decide = partial(_models, labels=labels, observe=observe, techniques=techniques or Techniques())
+    if pdl.HEAD not in formula.subterms():
+        return decide(formula)
+    from logic.head_refinement import RefinedHeads
+
+    return RefinedHeads(formula, labels, decide)
+
+
+def _models(
+    formula: Formula, labels: LabelMode, observe: SizeObserver | None, techniques: Techniques
+) -> Models:
     features = Features(formula, labels)
     formula, alphabet = features.formula, features.alphabet
-    techniques = techniques or Techniques()
     modal = as_pdl(formula) if techniques.fold_to_pdl or not isinstance(formula, Mso) else None
     if modal is None or any(isinstance(term, pdl.Within) for term in modal.subterms()):
         return _Decoded(_TableModels(formula, alphabet, observe, techniques), features)

@@ -1,6 +1,5 @@
 """Every kind of formula as a statement about a whole tree, which is what automata decide."""
 
-from logic.heads import resolve_heads
 from logic.mso.core import modal_form
 from logic.mso.folding import as_predicate
 from logic.mso.syntax import At, Exists, Mso, existential_closure, free_variables
@@ -15,9 +14,8 @@ NODE = "x"
 
 
 def core_logic(formula: Formula) -> Formula:
-    """The formula in PDL or MSO, with `head` spelt out. A Tregex pattern becomes an MSO formula
+    """The formula in PDL or MSO. A Tregex pattern becomes an MSO formula
     whose one free variable is the node at which it matches."""
-    formula = resolve_heads(formula)
     if not isinstance(formula, Tregex):
         return formula
     from logic.tregex.translate import logic_of

@@ -48,8 +48,7 @@ def label_classes(atoms: Sequence[Atom]) -> list[str]:
     if regexes:
         from logic.labels.solver import samples_of
 
-        regexes_and_categories = regexes + [_as_regex(category) for category in categories]
-        candidates += samples_of(regexes_and_categories, set(plain), candidates[0])
+        candidates += samples_of(regexes, list(map(_as_regex, categories)), set(plain))
     others = [*map(Category, categories), *regexes]
     classes: dict[tuple[Atom, ...], str] = {}
     for label in candidates:

@@ -1,4 +1,4 @@
-"""Attributes as further labels, so that the decision procedures need know nothing of them."""
+"""Attributes and `head` as further labels, so that no decision procedure need know them."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -6,11 +6,13 @@ from itertools import starmap
 
 from logic.atoms import Attribute, Label, atoms_of
 from logic.labels.classes import LabelMode, alphabet_of, label_classes
-from logic.pdl.syntax import NEXT, PREV
+from logic.pdl.syntax import HEAD, NEXT, PREV
 from logic.syntax import TRUE, Formula, disjunction, substitute
 from treeauto.alphabet import Alphabet
 from treebase.errors import Unsupported
 from treebase.tree import Tree, Word
+
+_HEAD_MARK = "\nhead"
 
 
 def _among(options: Iterable[str]) -> Formula:
@@ -22,16 +24,18 @@ class Features:
 
     With attributes every node is a word: it has one value for each field of CoNLL-U, at most
     one for each feature, and its label as `upos`. Each attribute is one more choice in a letter.
+    So is `head`, which any node may carry as far as this class knows.
     """
 
     def __init__(self, formula: Formula, labels: LabelMode) -> None:
         attributes = [term for term in formula.subterms() if isinstance(term, Attribute)]
         self._meanings: dict[str, tuple[str, str]] = {}
         self._are_words = bool(attributes)
-        if not attributes:
+        self._is_plain = not attributes and HEAD not in formula.subterms()
+        if self._is_plain:
             self.formula, self.alphabet = formula, alphabet_of(atoms_of(formula), labels)
             return
-        if not {NEXT, PREV}.isdisjoint(formula.subterms()):
+        if attributes and not {NEXT, PREV}.isdisjoint(formula.subterms()):
             raise Unsupported(
                 "'next' and 'prev' beside attributes mean the word order of a dependency tree, "
                 "which can be queried, but not decided"
@@ -49,6 +53,9 @@ class Features:
         replacements: dict[Formula, Formula] = {
             atom: _among(filter(atom.matches, own)) for atom in atoms
         }
+        if HEAD in formula.subterms():
+            choices.append((None, _HEAD_MARK))
+            replacements[HEAD] = Label(_HEAD_MARK)
         for name, group in tests.items():
             options = {_option(name, v): v for v in label_classes([test.value for test in group])}
             self._meanings |= {option: (name, value) for option, value in options.items()}
@@ -60,14 +67,21 @@ class Features:
 
     def decoded(self, tree: Tree) -> Tree:
         """A model of the original formula, from one of `formula`. Words are in preorder."""
-        if not self._are_words:
+        if self._is_plain:
             return tree
         nodes, meanings = list(tree.nodes()), self._meanings
+        added = {*meanings, _HEAD_MARK}
         return Tree.from_preorder(
-            [([x for x in node.labels if x not in meanings], len(node.children)) for node in nodes],
+            [
+                (
+                    [x for x in node.labels if x not in added],
+                    len(node.children),
+                )
+                for node in nodes
+            ],
             [
                 Word(position, tuple(meanings[x] for x in node.labels if x in meanings))
-                for position, node in enumerate(nodes)
+                for position, node in enumerate(nodes if self._are_words else ())
             ],
         )
 

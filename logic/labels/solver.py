@@ -8,22 +8,24 @@ from logic.solving import is_satisfiable
 from treebase.errors import InternalError
 
 
-def samples_of(regexes: list[Regex], excluded: set[str], some_label: str) -> list[str]:
-    """A short label from each class that the regexes cut the labels outside `excluded` into,
-    starting from one such label.
+def samples_of(regexes: list[Regex], regions: list[Regex], excluded: set[str]) -> list[str]:
+    """A short label, outside `excluded`, from each class that the regexes cut each of the regions
+    into, and the rest of all labels. The regions must be disjoint.
 
     The classes are split by one regex after another. A class's sample already lies on one side
     of the cut, so each split takes one call to the solver.
     """
-    solver = _Sampler(Translation(regexes, excluded), excluded)
-    classes = [some_label]
-    for position, regex in enumerate(regexes):
-        for sample in list(classes):
-            wanted = {earlier: earlier.matches(sample) for earlier in regexes[:position]}
-            other = solver.sample(wanted | {regex: not regex.matches(sample)})
-            if other is not None:
-                classes.append(other)
-    return classes
+    solver, samples = _Sampler(Translation(regexes + regions, excluded), excluded), []
+    for region in [dict.fromkeys(regions, False), *({region: True} for region in regions)]:
+        classes = [] if (first := solver.sample(region)) is None else [first]
+        for position, regex in enumerate(regexes):
+            for sample in list(classes):
+                wanted = {earlier: earlier.matches(sample) for earlier in regexes[:position]}
+                other = solver.sample(wanted | {regex: not regex.matches(sample)} | region)
+                if other is not None:
+                    classes.append(other)
+        samples += classes
+    return samples
 
 
 class _Sampler:

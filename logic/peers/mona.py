@@ -11,13 +11,12 @@ from treebase.recursion import Steps, each, recurse
 _PRELUDE = """\
 ws2s;
 # Nodes is the tree. Successor 0 is the first child, and successor 1 the next sibling.
-var2 Nodes{bits};
+var2 Nodes where root in Nodes & root.1 notin Nodes
+  & (all1 a: a notin Nodes => (a.0 notin Nodes & a.1 notin Nodes));
 pred after(var1 a, var1 b) = a <= b & ~(ex1 c: a <= c & c.0 <= b);
 pred parent(var1 a, var1 b) = ex1 c: c = a.0 & after(c, b);
 pred before(var1 a, var1 b) = a.1 = b;
-pred over(var1 a, var1 b) = a = b | a.0 <= b;
-pred is_tree = root in Nodes & root.1 notin Nodes
-  & (all1 a: a notin Nodes => (a.0 notin Nodes & a.1 notin Nodes));"""
+pred over(var1 a, var1 b) = a = b | a.0 <= b;"""
 
 _PREDICATES: dict[Path, str] = {
     DOWN: "parent",
@@ -34,8 +33,8 @@ def mona_program(sentence: Formula, alphabet: Alphabet) -> str:
     """
     writer = _Writer(alphabet)
     goal = recurse(writer.text, core_form(sentence, narrow_scopes=False))
-    bits = "".join(f", Bit{bit}" for choice in alphabet.bits for bit in choice)
-    return "\n".join([_PRELUDE.format(bits=bits), *writer.definitions, f"is_tree & {goal};", ""])
+    bits = [f"var2 Bit{bit};" for choice in alphabet.bits for bit in choice]
+    return "\n".join([_PRELUDE, *bits, *writer.definitions, f"root in Nodes & {goal};", ""])
 
 
 class _Writer:

@@ -68,6 +68,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         _report("unknown", "the system's memory ran out")
         return Status.UNKNOWN
+    except RecursionError:
+        _report("unknown", "the formula, or a tree that it needs, is nested too deeply")
+        return Status.UNKNOWN
     except InternalError as error:
         _report("internal error", error)
         return Status.INTERNAL_ERROR

@@ -4,10 +4,10 @@ import argparse
 from typing import TYPE_CHECKING
 
 from logic.constraints import Constraint
+from logic.witnesses import Bindings
 from treebase.errors import printable
 from treebase.tree import Tree
 from treelogic.cli.options import constraints_from
-from treelogic.reasoning.satisfiability import Bindings
 
 if TYPE_CHECKING:
     from grammars import CFG

@@ -1,16 +1,15 @@
 """Satisfiability, validity, and the list of models."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from logic.constraints import Constraint
 from logic.labels.classes import LabelMode
-from logic.labels.features import Features, encoded
 from logic.models import Models
-from logic.mso.syntax import Mso
 from logic.sentences import negated
 from logic.syntax import Formula
+from logic.witnesses import Bindings, solution
 from treebase.errors import InternalError, WitnessTooLarge, warn
 from treebase.tree import Tree
 from treelogic.reasoning.setting import Setting, formula_of
@@ -18,7 +17,6 @@ from treelogic.reasoning.setting import Setting, formula_of
 if TYPE_CHECKING:
     from grammars import CFG
 
-Bindings: TypeAlias = Mapping[str, int | frozenset[int]]
 Axioms: TypeAlias = Iterable[Constraint | Formula | str]
 
 
@@ -118,18 +116,7 @@ def checked_models(problem: Formula, found: Models) -> Iterator[Tree]:
 
 
 def _check(problem: Formula, witness: Tree) -> Bindings:
-    """The values that satisfy the formula, as the query evaluator finds them."""
-    if witness.word is not None and any(len(node.labels) != 1 for node in witness.nodes()):
-        # A dependency corpus has no room for a set of labels.
-        problem, witness = Features(problem, "many").formula, encoded(witness)
-    if isinstance(problem, Mso):
-        from logic.mso.evaluate import first_solution
-
-        bindings = first_solution(witness, problem)
-    else:
-        from logic.pdl.evaluate import satisfies
-
-        bindings = {} if satisfies(witness, problem) else None
+    bindings = solution(witness, problem)
     if bindings is None:
         raise InternalError(f"the witness {witness} does not satisfy the formula")
     return bindings

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Literal
 
 from logic.atoms import Label
 from logic.constraints import Constraint, conjunction_of
+from logic.heads import resolve_heads
 from logic.labels.features import Features
 from logic.models import Models
 from logic.mso.syntax import as_sentence
@@ -59,6 +60,7 @@ def _model_within(found: Models, nodes: int) -> Tree | None:
 
 
 def _self_contained(problem: Formula, setting: Setting) -> Features:
+    problem = resolve_heads(problem)
     if setting.grammar is None:
         return Features(problem, setting.labels)
     parts = (problem, _derivation_trees(setting.grammar))

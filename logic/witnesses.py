@@ -1,0 +1,28 @@
+"""Holds a witness against the query evaluator, which shares no automaton with the decision."""
+
+from collections.abc import Mapping
+from typing import TypeAlias
+
+from logic.heads import resolve_heads
+from logic.labels.features import Features, encoded
+from logic.mso.syntax import Mso
+from logic.syntax import Formula
+from treebase.tree import Tree
+
+Bindings: TypeAlias = Mapping[str, int | frozenset[int]]
+
+
+def solution(tree: Tree, formula: Formula) -> Bindings | None:
+    """Values that satisfy an MSO formula, or none at all for a PDL formula that holds at the root.
+    None if the tree is no model."""
+    formula = resolve_heads(formula)
+    if tree.word is not None and any(len(node.labels) != 1 for node in tree.nodes()):
+        # A dependency corpus has no room for a set of labels.
+        formula, tree = Features(formula, "many").formula, encoded(tree)
+    if isinstance(formula, Mso):
+        from logic.mso.evaluate import first_solution
+
+        return first_solution(tree, formula)
+    from logic.pdl.evaluate import satisfies
+
+    return {} if satisfies(tree, formula) else None
