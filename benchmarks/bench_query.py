@@ -1,4 +1,4 @@
-"""PDL queries: on a loaded corpus against nltk.tgrep, and as a command against wc and Tregex."""
+"""Queries: on a loaded corpus against nltk.tgrep, and as a command against wc and Tregex."""
 
 import os
 from functools import partial
@@ -70,7 +70,7 @@ def scaling() -> None:
 def whole_command() -> None:
     files = sorted(ICEPAHC.iterdir())
     text, pattern = COMMAND_QUESTION
-    words = [TREELOGIC, "query", "--pdl", text]
+    words = [TREELOGIC, "query", "--tregex", pattern]
     # The two take turns, so that a busy spell on the machine slows both.
     turns = [
         (run_command([*words, "--count", ICEPAHC], 1), run_command(["wc", "-w", *files], 1))
@@ -95,12 +95,12 @@ def whole_command() -> None:
 
 
 def from_index() -> None:
-    text = COMMAND_QUESTION[0]
+    text, pattern = COMMAND_QUESTION
     with TemporaryDirectory() as folder:
         index = Path(folder, "icepahc.index")
         treelogic.write_index(ICEPAHC, output=index)
         commands = (
-            [TREELOGIC, "query", "--pdl", text, "--count", index],
+            [TREELOGIC, "query", "--tregex", pattern, "--count", index],
             ["wc", "-w", *ICEPAHC.iterdir()],
         )
         turns = [[run_command(command, 1) for command in commands] for _ in range(10)]

@@ -13,21 +13,29 @@ def in_range(const int[::1] column, int start, int stop):
 
 
 def is_forest(const int[::1] parents, const int[::1] ends, const int[::1] roots):
-    """Whether the columns describe trees in preorder, with exactly these roots."""
+    """Whether the columns describe trees in preorder, with exactly these roots.
+
+    The roots must tile the whole, and each node's first child and its later siblings what lies
+    below it. That is a local test, which needs no branch that could be mispredicted.
+    """
     if parents.shape[0] != ends.shape[0] or parents.shape[0] >= (1U << 31) - 1:
         return False
-    cdef int size = parents.shape[0], node, above = -1, trees = 0
-    for node in range(size):
-        while above >= 0 and ends[above] == node:
-            above = parents[above]
-        if parents[node] != above or not node < ends[node] <= (size if above < 0 else ends[above]):
+    cdef int size = parents.shape[0], node = 0, tree, parent, end, limit, wrong = 0
+    if not in_range(parents, -1, size) or not in_range(ends, 1, size + 1):
+        return False
+    for tree in range(roots.shape[0]):
+        if node == size or roots[tree] != node or parents[node] != -1:
             return False
-        if above < 0:
-            if trees == roots.shape[0] or roots[trees] != node:
-                return False
-            trees += 1
-        above = node
-    return trees == roots.shape[0]
+        node = ends[node]
+    if node != size:
+        return False
+    for node in range(size):
+        parent, end = parents[node], ends[node]
+        limit = ends[parent if parent >= 0 else node]
+        wrong |= (end <= node) | (end > limit)
+        wrong |= (end > node + 1) & (parents[min(node + 1, size - 1)] != node)
+        wrong |= (end < limit) & (parents[min(end, size - 1)] != parent)
+    return not wrong
 
 
 def is_word_order(const int[::1] positions, const int[::1] ends, const int[::1] roots):
