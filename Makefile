@@ -5,6 +5,7 @@ KERNELS := $(wildcard */*.pyx */*/*.pyx */*.pxd */*/*.pxd)
 .PHONY: setup demo test lint bench clean
 
 setup: .venv/kernels
+	@$(BIN)/python -m compileall -q $(dir $(wildcard */py.typed))
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv

@@ -8,7 +8,7 @@ from logic.atoms import atoms_of, label_test
 from logic.heads import resolve_heads
 from logic.pdl import syntax as pdl
 from logic.pdl.closure import fischer_ladner_closure
-from logic.pdl.normal_form import normal_form
+from logic.pdl.normal_form import Normaliser, normal_form
 from logic.syntax import And, Constant, Formula, Not, Or
 from treeauto.alphabet import LabelTest, passes
 from treeauto.lazy import Lazy, Settled
@@ -49,10 +49,13 @@ class _Inside(NamedTuple):
 
 def _two_way_automaton(formula: Formula) -> TwoWayAutomaton:
     closure = fischer_ladner_closure(formula)
+    normaliser = Normaliser()
+    modalities = [member for member in closure if isinstance(member, pdl.Diamond | pdl.Box)]
     return TwoWayAutomaton(
         {member: _transition(member, unfolded) for member, unfolded in closure.items()},
         initial=next(iter(closure)),
         endless=frozenset(member for member in closure if isinstance(member, pdl.Box)),
+        duals={member: normaliser.normal(Not(member)) for member in modalities},
     )
 
 

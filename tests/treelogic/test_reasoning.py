@@ -12,6 +12,7 @@ from logic.labels.classes import alphabet_of
 from logic.models import Techniques, models_of
 from logic.mso.syntax import Mso
 from logic.pdl import syntax as pdl
+from logic.pdl.evaluate import Evaluator
 from logic.peers.bounded import bounded_model
 from logic.syntax import conjunction, substitute
 from tests.generate import all_trees, random_mso, random_pdl
@@ -150,15 +151,13 @@ def test_relations(cli, first, second, relation):
 @pytest.mark.parametrize("mode", ["one", "many"])
 def test_heads_by_refinement_agree_with_all_small_trees(mode):
     rng, labels, verdicts = random.Random(35), ("NP", "NN", "X"), set()
-    trees = all_trees(3, labels)
+    small = tl.Corpus.from_trees(all_trees(4, labels))
     for _ in range(20):
         parts = [pdl.Diamond(pdl.DOWN, random_pdl(rng, 1, (*labels, "h", "h"))) for _ in range(3)]
         formula = substitute(conjunction([Label("NP"), *parts]), {Label("h"): pdl.HEAD})
         verdict, defined = tl.sat(formula, labels=mode), resolve_heads(formula)
         verdicts.add(verdict.satisfiable)
-        assert verdict or not any(
-            len(tl.query(conjunction([pdl.ROOT, defined]), [t])) for t in trees
-        )
+        assert verdict or not Evaluator(conjunction([pdl.ROOT, defined])).select(small), formula
     assert verdicts == {True, False}
 
 

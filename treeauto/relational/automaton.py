@@ -32,6 +32,12 @@ class Below(NamedTuple):
     siblings: int
 
 
+def renaming(order: Sequence[int]) -> list[int]:
+    """Each variable's new number, when the slots are put in this order."""
+    position = {slot: n for n, slot in enumerate(order)}
+    return [COPIES * position[slot] + copy for slot in range(len(order)) for copy in Place]
+
+
 @dataclass(frozen=True, eq=False)
 class Relational:
     """An automaton whose state assigns a value to each *slot*.
@@ -95,8 +101,7 @@ class Relational:
 
     def reordered(self, order: Sequence[int], functions: list[int]) -> tuple[Self, list[int]]:
         """The automaton and the functions in a new store, with the slots in this order."""
-        position = {slot: n for n, slot in enumerate(order)}
-        names = [COPIES * position[slot] + copy for slot in range(self.slots) for copy in Place]
+        names = renaming(order)
         bdds = Bdds()
         moved = replace(
             self,

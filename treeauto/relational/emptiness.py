@@ -4,8 +4,8 @@ from bisect import bisect_left
 from collections.abc import Callable
 from typing import TypeAlias
 
-from treeauto.relational._sifting import sift
-from treeauto.relational.automaton import BELOW, COPIES, Below, Place, Relational
+from treeauto.relational.automaton import BELOW, Below, Place, Relational
+from treeauto.relational.ordering import better_order
 from treeauto.witness import NIL_HEDGE, Hedge, hedge, witness_tree
 from treebase.budget import checkpoint
 from treebase.recursion import Steps, recurse
@@ -16,6 +16,7 @@ _Goal: TypeAlias = tuple[Place, int, int]
 
 _FIRST_SIFTING = 200
 """Sets with fewer nodes than this are not worth a better order."""
+_SMALL_SETS = 1_000
 _FIRST_COLLECTION = 1 << 22
 
 
@@ -59,9 +60,9 @@ class Emptiness:
             self._sift_at is not None
             and size >= self._sift_at
             # Sifting must not cost much more than the work that was done since the last.
-            and bdds.steps >= automaton.slots * sum(map(bdds.size, roots))
+            and 8 * bdds.steps >= automaton.slots * sum(map(bdds.size, roots))
         ):
-            self._move(sift(bdds, roots, automaton.slots, COPIES))
+            self._move(better_order(automaton, list(found), far=size < _SMALL_SETS))
             self._sift_at = 2 * sum(map(self.automaton.bdds.size, self._rounds[-1]))
         elif len(bdds) >= self._collect_at:
             self._move(list(range(automaton.slots)))

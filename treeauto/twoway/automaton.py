@@ -1,7 +1,7 @@
 """The 2ATA itself, and what can be read off its transitions."""
 
 from collections.abc import Hashable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from functools import cached_property
 from typing import NamedTuple
@@ -54,11 +54,13 @@ class TwoWayAutomaton:
 
     A branch of a run may go on for ever only if it passes through `endless` states again and
     again. The automaton is weak: states that reach each other agree on whether they may loop.
+    `duals` pairs states that accept at opposite nodes. It is only a hint, which speeds emptiness.
     """
 
     transitions: Mapping[Hashable, Transition]
     initial: Hashable
     endless: frozenset[Hashable] = frozenset()
+    duals: Mapping[Hashable, Hashable] = field(default_factory=dict)
 
     def accepts(self, tree: Tree) -> bool:
         """Whether there is an accepting run on the tree, in time linear in both sizes."""

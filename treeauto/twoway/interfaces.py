@@ -120,10 +120,11 @@ class _Interfaces:
                 for test in transition.holds + transition.fails:
                     for choice in self._passing[test]:
                         yield from map(LetterBit, self._alphabet.bits[choice])
-                if state in entering:
-                    yield Claim(state)
-                if state in leaving:
-                    yield Assumption(state)
+                for twin in (state, automaton.duals.get(state, state)):
+                    if twin in entering:
+                        yield Claim(twin)
+                    if twin in leaving:
+                        yield Assumption(twin)
                 yield from (Return(state, back) for back in self._returns.get(state, ()))
         yield from (LetterBit(bit) for bits in self._alphabet.bits for bit in bits)
 
