@@ -25,7 +25,9 @@ class Constraint:
 def conjunction_of(constraints: Iterable[Constraint]) -> Formula:
     """All the constraints as one formula. Beside MSO ones, PDL ones are read at the root."""
     formulas = [constraint.formula for constraint in constraints]
-    if len(formulas) > 1 and any(isinstance(formula, Tregex) for formula in formulas):
+    if len(formulas) == 1:
+        return formulas[0]
+    if any(isinstance(formula, Tregex) for formula in formulas):
         raise InputError("several Tregex patterns make no one formula; 'query --table' takes them")
     if not any(isinstance(formula, Mso) for formula in formulas):
         joined: Formula = JOINS[And](formulas or [TRUE])

@@ -21,16 +21,21 @@ from treebase.tree import Tree, basic_category
 
 if TYPE_CHECKING:
     from logic.models import Models
+    from treebanks.heads import HeadTable
 
 
 class RefinedHeads:
     """`marked_models` decides a formula in which `head` is a mark that any node may carry."""
 
     def __init__(
-        self, formula: Formula, labels: LabelMode, marked_models: Callable[[Formula], "Models"]
+        self,
+        formula: Formula,
+        labels: LabelMode,
+        heads: "HeadTable | None",
+        marked_models: Callable[[Formula], "Models"],
     ) -> None:
         self._formula, self._labels, self._marked_models = formula, labels, marked_models
-        self._table = collins_table()
+        self._table = heads or collins_table()
         self._exact: set[str] | None = None  # The categories whose rules are in force, if any are.
         # That every marked child is a head is far cheaper to demand, and mostly enough.
         self._marks_every_head = False
@@ -59,7 +64,7 @@ class RefinedHeads:
 
     def _refutes(self, tree: Tree) -> bool:
         """Whether the tree is no model under the real rules. If so, refines."""
-        if solution(tree, self._formula) is not None:
+        if solution(tree, self._formula, self._table) is not None:
             return False
         parents = (label for node in tree.nodes() if node.children[1:] for label in node.labels)
         exact = {*map(basic_category, parents), *(self._exact or ())} & self._table.rules.keys()

@@ -21,6 +21,7 @@ from logic.pdl.syntax import (
     Star,
 )
 from logic.syntax import FALSE, Formula, Not, conjunction, disjunction, negation, substitute
+from treebase.text import PathLike
 
 if TYPE_CHECKING:
     from treebanks.heads import HeadRule, HeadTable
@@ -32,6 +33,15 @@ def resolve_heads(formula: Formula, table: "HeadTable | None" = None) -> Formula
     if HEAD not in formula.subterms():
         return formula
     return substitute(formula, {HEAD: head_formula(table or collins_table())})
+
+
+def head_table(path: PathLike | None, encoding: str | None = None) -> "HeadTable | None":
+    """The head rules in a file, if one is given."""
+    if path is None:
+        return None
+    from treebanks.heads import read_head_table
+
+    return read_head_table(path, encoding=encoding)
 
 
 @cache

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
-from typing import Protocol, TypeAlias
+from typing import TYPE_CHECKING, Protocol, TypeAlias
 
 from logic.labels.classes import LabelMode
 from logic.labels.features import Features
@@ -22,6 +22,9 @@ from treeauto.symbolic.algebra import Algebra
 from treeauto.symbolic.reading import has_tree, smallest_tree
 from treeauto.twoway.interfaces import relational_form
 from treebase.tree import Tree
+
+if TYPE_CHECKING:
+    from treebanks.heads import HeadTable
 
 SizeObserver: TypeAlias = Callable[[Formula, int], None]
 """Is told each subformula whose automaton was built, and how many states that has."""
@@ -66,6 +69,7 @@ def models_of(
     labels: LabelMode,
     observe: SizeObserver | None = None,
     techniques: Techniques | None = None,
+    heads: "HeadTable | None" = None,
 ) -> Models:
     """The trees whose root satisfies a PDL formula, or in which some values satisfy an MSO one.
 
@@ -76,7 +80,7 @@ def models_of(
         return decide(formula)
     from logic.head_refinement import RefinedHeads
 
-    return RefinedHeads(formula, labels, decide)
+    return RefinedHeads(formula, labels, heads, decide)
 
 
 def _models(

@@ -1,7 +1,7 @@
 """Holds a witness against the query evaluator, which shares no automaton with the decision."""
 
 from collections.abc import Mapping
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from logic.heads import resolve_heads
 from logic.labels.features import Features, encoded
@@ -9,13 +9,16 @@ from logic.mso.syntax import Mso
 from logic.syntax import Formula
 from treebase.tree import Tree
 
+if TYPE_CHECKING:
+    from treebanks.heads import HeadTable
+
 Bindings: TypeAlias = Mapping[str, int | frozenset[int]]
 
 
-def solution(tree: Tree, formula: Formula) -> Bindings | None:
+def solution(tree: Tree, formula: Formula, heads: "HeadTable | None" = None) -> Bindings | None:
     """Values that satisfy an MSO formula, or none at all for a PDL formula that holds at the root.
     None if the tree is no model."""
-    formula = resolve_heads(formula)
+    formula = resolve_heads(formula, heads)
     if tree.word is not None and any(len(node.labels) != 1 for node in tree.nodes()):
         # A dependency corpus has no room for a set of labels.
         formula, tree = Features(formula, "many").formula, encoded(tree)

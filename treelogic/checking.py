@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from logic.atoms import Label
 from logic.constraints import Constraint, offenders
 from logic.formula_files import read_constraints
+from logic.heads import head_table
 from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus, Vocabulary
 from treebase.errors import InputError, Unsupported, warn
@@ -17,7 +18,7 @@ from treebase.tree import EPSILON, Tree
 from treelogic.exchange import as_corpus
 from treelogic.results.absent import watching_labels
 from treelogic.results.matches import Match
-from treelogic.search import Search, head_table
+from treelogic.search import Search
 
 if TYPE_CHECKING:
     from treebanks.heads import HeadTable

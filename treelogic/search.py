@@ -1,10 +1,10 @@
 """Queries on treebanks, in PDL, MSO or Tregex."""
 
 from collections.abc import Callable, Iterable
-from functools import cache, cached_property
+from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from logic.heads import resolve_heads
+from logic.heads import head_table, resolve_heads
 from logic.mso.syntax import Mso, existential_closure
 from logic.pdl.evaluate import Evaluator, Optimisations
 from logic.syntax import Formula
@@ -45,15 +45,6 @@ def query(
     return matches
 
 
-def head_table(path: PathLike | None, encoding: str | None = None) -> "HeadTable | None":
-    """The head rules in a file, if one is given."""
-    if path is None:
-        return None
-    from treebanks.heads import read_head_table
-
-    return read_head_table(path, encoding=encoding)
-
-
 class Search:
     """A formula made ready to be run on any number of corpora.
 
@@ -73,7 +64,7 @@ class Search:
         """What the matches are: `nodes`, `trees`, `tuples` or `bindings`."""
         self.met_dependency_trees = False
         self._run: Callable[[Corpus], Matches]
-        self._formula, self._heads = formula, heads
+        self.formula, self.heads = formula, heads
         self._optimisations = Optimisations(label_index=label_index)
         if isinstance(formula, Mso):
             self._prepare_mso()
@@ -83,11 +74,6 @@ class Search:
             evaluator = Evaluator(formula, self._optimisations, heads)
             self._run = lambda corpus: Nodes(corpus, evaluator.select(corpus))
 
-    @cached_property
-    def formula(self) -> Formula:
-        """The formula with `head` spelt out."""
-        return resolve_heads(self._formula, self._heads)
-
     def __call__(self, corpus: Corpus) -> Matches:
         self.met_dependency_trees |= corpus.is_dependency
         return self._run(corpus)
@@ -96,23 +82,22 @@ class Search:
         from logic.mso.evaluate import MsoEvaluator
         from treelogic.results.tuples import Tuples
 
-        mso = MsoEvaluator(self.formula, self._optimisations)
+        formula = resolve_heads(self.formula, self.heads)
+        mso = MsoEvaluator(formula, self._optimisations)
         self.variables = mso.variables
         if mso.selects_nodes:
             self.unit = "nodes" if mso.variables else "trees"
             self._run = lambda corpus: Nodes(corpus, mso.select(corpus), mso.variables)
         else:
             self.unit = "tuples"
-            closure = cache(
-                lambda: MsoEvaluator(existential_closure(self.formula), self._optimisations)
-            )
+            closure = cache(lambda: MsoEvaluator(existential_closure(formula), self._optimisations))
             self._run = lambda corpus: Tuples(corpus, mso, closure)
 
     def _prepare_tregex(self, pattern: Tregex, every: bool) -> None:
         from logic.tregex.evaluate import TregexEvaluator
         from treelogic.results.bindings import Bindings
 
-        tregex = TregexEvaluator(pattern, self._optimisations, self._heads)
+        tregex = TregexEvaluator(pattern, self._optimisations, self.heads)
         self.variables = tuple(tregex.names)
         self.unit = "bindings" if every else "nodes"
         if every or self.variables:

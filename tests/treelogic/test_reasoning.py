@@ -258,3 +258,11 @@ def test_query_says_when_nothing_could_match(cli, monkeypatch, query, treebank, 
     outcome = cli("query", query, EXAMPLES / treebank, "--count")
     assert (outcome.status, outcome.out) == (1, "0\n")
     assert ("can never match" in outcome.err) == never
+
+
+def test_head_rules_of_ones_own(cli, tmp_path):
+    (tmp_path / "heads").write_text("* right\n")
+    queries = ["compare", "--tregex=NP <# DT", "--tregex=NP <- DT"]
+    assert cli(*queries, "--head-rules", tmp_path / "heads").status == 0
+    assert cli(*queries).status == 1
+    assert cli("sat", "--pdl=<down>(head & !last)", "--head-rules", tmp_path / "heads").status == 1

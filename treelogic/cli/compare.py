@@ -11,13 +11,14 @@ examples:
 
 import argparse
 
+from logic.constraints import conjunction_of
 from logic.labels.classes import LabelMode, mode_note
 from treebase.errors import InputError
 from treelogic.cli.options import (
     add_encoding_option,
     add_formula_options,
     add_labels_option,
-    formula_from,
+    constraints_from,
 )
 from treelogic.cli.reasoning import (
     add_setting_options,
@@ -48,12 +49,17 @@ def run(arguments: argparse.Namespace) -> bool:
     if len(arguments.formulas) != 2:
         raise InputError("compare takes two formulas, each with --pdl, --mso, --tregex or -f")
     first, second = (
-        formula_from(argparse.Namespace(**vars(arguments) | {"formulas": [given]}))
+        conjunction_of(constraints_from(arguments, given=[given], spell_heads=False))
         for given in arguments.formulas
     )
     labels: LabelMode = arguments.labels or "one"
     comparison = compare(
-        first, second, labels=labels, grammar=grammar_from(arguments), axioms=axioms_from(arguments)
+        first,
+        second,
+        labels=labels,
+        grammar=grammar_from(arguments),
+        axioms=axioms_from(arguments),
+        head_rules=arguments.head_rules,
     )
     sides = {"first": comparison.only_first, "second": comparison.only_second}
     if arguments.json:

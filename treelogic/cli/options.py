@@ -49,12 +49,9 @@ def optional_formula_from(arguments: argparse.Namespace, *, closed: bool = False
         raise InputError("this command takes one formula; join the parts with &")
     if not arguments.formulas:
         return None
-    constraints = constraints_from(arguments, closed=closed)
-    if len(constraints) == 1:
-        return constraints[0].formula
     from logic.constraints import conjunction_of
 
-    return conjunction_of(constraints)
+    return conjunction_of(constraints_from(arguments, closed=closed))
 
 
 def formula_from(arguments: argparse.Namespace) -> Formula:
@@ -65,13 +62,20 @@ def formula_from(arguments: argparse.Namespace) -> Formula:
     return formula
 
 
-def constraints_from(arguments: argparse.Namespace, *, closed: bool = False) -> "list[Constraint]":
-    """The constraints of all the formulas that were given. One that is not in a file is named
-    by its text."""
-    if not arguments.formulas:
+def constraints_from(
+    arguments: argparse.Namespace,
+    *,
+    given: list[tuple[str, str]] | None = None,
+    closed: bool = False,
+    spell_heads: bool = True,
+) -> "list[Constraint]":
+    """The constraints of all the formulas, or of those `given` as flag and value. One that is not
+    in a file is named by its text. Unless `spell_heads`, the caller applies `--head-rules`."""
+    given = given or arguments.formulas
+    if not given:
         raise InputError(_FORMULA_NEEDED)
-    found = [c for flag, value in arguments.formulas for c in _read(arguments, flag, value, closed)]
-    if arguments.head_rules is not None:
+    found = [c for flag, value in given for c in _read(arguments, flag, value, closed)]
+    if spell_heads and arguments.head_rules is not None:
         from logic.heads import resolve_heads
         from treebanks.heads import read_head_table
 

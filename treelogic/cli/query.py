@@ -23,6 +23,7 @@ from contextlib import contextmanager
 from functools import partial
 from itertools import chain, islice
 
+from logic.heads import head_table
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus
@@ -44,7 +45,7 @@ from treelogic.results.json_lines import json_lines
 from treelogic.results.matches import Matches, at_names, first_matches, variable_index
 from treelogic.results.tables import table_lines
 from treelogic.results.views import VIEWS, Style
-from treelogic.search import Search, head_table
+from treelogic.search import Search
 
 _LINES_A_WRITE = 64
 _LISTING = ("show", "pretty", "where", "node", "column")
@@ -181,7 +182,9 @@ def _explain_nothing(arguments: argparse.Namespace, search: Search) -> None:
     if not arguments.invert:
         from treelogic.reasoning.impossibility import warn_if_impossible
 
-        warn_if_impossible(search.formula, in_dependency_trees=search.met_dependency_trees)
+        warn_if_impossible(
+            search.formula, search.heads, in_dependency_trees=search.met_dependency_trees
+        )
 
 
 def _print_count(arguments: argparse.Namespace, formula: Formula) -> bool:

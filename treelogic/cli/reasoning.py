@@ -33,10 +33,8 @@ def grammar_from(arguments: argparse.Namespace) -> "CFG | None":
 
 
 def axioms_from(arguments: argparse.Namespace) -> list[Constraint]:
-    if not arguments.axioms:
-        return []
     files = [("-f", path) for path in arguments.axioms]
-    return constraints_from(argparse.Namespace(**vars(arguments) | {"formulas": files}))
+    return constraints_from(arguments, given=files, spell_heads=False) if files else []
 
 
 def marked(tree: Tree, bindings: Bindings) -> str:

@@ -74,10 +74,14 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    constraints = constraints_from(arguments)
+    constraints = constraints_from(arguments, spell_heads=False)
     formulas = [constraint.formula for constraint in constraints]
     setting = Setting.of(
-        formulas, arguments.labels, grammar_from(arguments), axioms_from(arguments)
+        formulas,
+        arguments.labels,
+        grammar_from(arguments),
+        axioms_from(arguments),
+        arguments.head_rules,
     )
     if arguments.valid:
         claim = conjunction_of(Constraint("", core_logic(formula)) for formula in formulas)
@@ -112,7 +116,7 @@ def _decide(problem: Formula, setting: Setting, arguments: argparse.Namespace) -
         raise
     report: dict[str, Any] = vars(verdict_on(problem, found, setting)).copy()
     if arguments.models:
-        report["models"] = list(islice(checked_models(problem, found), arguments.models))
+        report["models"] = list(islice(checked_models(problem, found, setting), arguments.models))
     if arguments.cross_check:
         from treelogic.reasoning.second_opinion import cross_check
 
@@ -124,10 +128,10 @@ def _decide(problem: Formula, setting: Setting, arguments: argparse.Namespace) -
 
 
 def _conflict(constraints: list[Constraint], setting: Setting) -> list[str] | None:
-    from treelogic.reasoning.conflicts import minimal_conflict
+    from treelogic.reasoning.conflicts import conflict_in
 
     try:
-        conflict = minimal_conflict(constraints, **vars(setting))
+        conflict = conflict_in(setting, constraints)
     except BudgetExceeded as error:
         warn(f"no minimal conflict was found: {error}")
         return None

@@ -9,6 +9,7 @@ from logic.mso.syntax import Mso, free_variables, is_set
 from logic.sentences import as_query
 from logic.syntax import And, Formula, Not
 from treebase.errors import InputError, warn
+from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms, Verdict, verdict_from, verdict_on
 from treelogic.reasoning.setting import Setting, formula_of
 
@@ -42,13 +43,14 @@ def compare(
     labels: LabelMode = "one",
     grammar: "CFG | None" = None,
     axioms: Axioms = (),
+    head_rules: PathLike | None = None,
 ) -> Comparison:
     """Compare two PDL, MSO or Tregex queries by what they select. Text is read as PDL.
 
     An MSO sentence selects the root. Two MSO formulas with several free variables select
     tuples, which are matched up by name if the names are the same, and else by position.
     """
-    setting = Setting.of([], labels, grammar, axioms)
+    setting = Setting.of([], labels, grammar, axioms, head_rules)
     one, other = as_query(formula_of(first)), as_query(formula_of(second))
     aligned = renamed(other.body, _alignment(free_variables(other), free_variables(one)))
     return Comparison(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 from logic.constraints import Constraint
 from logic.labels.classes import LabelMode
+from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms
 from treelogic.reasoning.setting import Setting
 
@@ -19,6 +20,7 @@ def minimal_conflict(
     labels: LabelMode | None = None,
     grammar: "CFG | None" = None,
     axioms: Axioms = (),
+    head_rules: PathLike | None = None,
 ) -> list[Constraint] | None:
     """Constraints and axioms that no tree satisfies together, but does without any one of them.
 
@@ -26,7 +28,11 @@ def minimal_conflict(
     Junker's QuickXplain, a conflict of k out of n takes O(k log n) decisions.
     """
     constraints = list(constraints)
-    setting = Setting.of((c.formula for c in constraints), labels, grammar, axioms)
+    setting = Setting.of((c.formula for c in constraints), labels, grammar, axioms, head_rules)
+    return conflict_in(setting, constraints)
+
+
+def conflict_in(setting: Setting, constraints: list[Constraint]) -> list[Constraint] | None:
     everything = [*constraints, *setting.axioms]
 
     def clash(chosen: list[int]) -> bool:

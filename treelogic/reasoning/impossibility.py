@@ -1,5 +1,7 @@
 """The quick check that `query` makes when it has found nothing."""
 
+from typing import TYPE_CHECKING
+
 from logic.atoms import Attribute
 from logic.models import models_of
 from logic.pdl.syntax import NEXT, PREV
@@ -10,16 +12,21 @@ from logic.tregex.syntax import Tregex
 from treebase.budget import Budget
 from treebase.errors import BudgetExceeded, Unsupported, warn
 
+if TYPE_CHECKING:
+    from treebanks.heads import HeadTable
+
 _SECONDS = 0.3
 _SHOWN_LENGTH = 80
 
 
-def warn_if_impossible(formula: Formula, *, in_dependency_trees: bool) -> None:
-    if _never_matches(formula, in_dependency_trees):
+def warn_if_impossible(
+    formula: Formula, heads: "HeadTable | None", *, in_dependency_trees: bool
+) -> None:
+    if _never_matches(formula, heads, in_dependency_trees):
         warn(f"'{show(formula, _SHOWN_LENGTH)}' can never match, in this or any other treebank")
 
 
-def _never_matches(formula: Formula, in_dependency_trees: bool) -> bool:
+def _never_matches(formula: Formula, heads: "HeadTable | None", in_dependency_trees: bool) -> bool:
     """True if it is proved, in a fraction of a second, that the query matches in no tree."""
     try:
         with Budget(_SECONDS, max_memory=None):
@@ -30,7 +37,7 @@ def _never_matches(formula: Formula, in_dependency_trees: bool) -> bool:
             # A node that is no word fails every attribute test. Some word must be able to, too.
             if any(isinstance(t, Attribute) and t.value.matches("_") for t in query.subterms()):
                 return False
-            return models_of(query, "one").is_empty
+            return models_of(query, "one", heads=heads).is_empty
     except (BudgetExceeded, Unsupported):
         return False
 

@@ -11,6 +11,7 @@ from logic.sentences import negated
 from logic.syntax import Formula
 from logic.witnesses import Bindings, solution
 from treebase.errors import InternalError, WitnessTooLarge, warn
+from treebase.text import PathLike
 from treebase.tree import Tree
 from treelogic.reasoning.setting import Setting, formula_of
 
@@ -44,6 +45,7 @@ def sat(
     labels: LabelMode | None = None,
     grammar: "CFG | None" = None,
     axioms: Axioms = (),
+    head_rules: PathLike | None = None,
 ) -> Verdict:
     """Whether some finite tree, of the grammar if there is one, satisfies formula and axioms.
 
@@ -52,7 +54,7 @@ def sat(
     with `"one"` exactly one, which is the default if a grammar or a Tregex pattern takes part.
     """
     formula = formula_of(formula)
-    setting = Setting.of([formula], labels, grammar, axioms)
+    setting = Setting.of([formula], labels, grammar, axioms, head_rules)
     problem = setting.problem(formula)
     return verdict_on(problem, setting.models(problem), setting)
 
@@ -63,14 +65,15 @@ def counterexample(
     labels: LabelMode | None = None,
     grammar: "CFG | None" = None,
     axioms: Axioms = (),
+    head_rules: PathLike | None = None,
 ) -> Verdict:
     """Whether the formula fails on some tree, and which. It is valid if the verdict is false.
 
     Free MSO variables are read universally, and a Tregex pattern must match at every node.
     """
     formula = formula_of(formula)
-    mode = Setting.of([formula], labels, grammar, axioms).labels
-    return sat(negated(formula), labels=mode, grammar=grammar, axioms=axioms)
+    mode = Setting.of([formula], labels, grammar, axioms, head_rules).labels
+    return sat(negated(formula), labels=mode, grammar=grammar, axioms=axioms, head_rules=head_rules)
 
 
 def models(
@@ -79,15 +82,16 @@ def models(
     labels: LabelMode | None = None,
     grammar: "CFG | None" = None,
     axioms: Axioms = (),
+    head_rules: PathLike | None = None,
 ) -> Iterator[Tree]:
     """Every tree that `sat` could give, once, those with the fewest nodes first.
 
     Without a grammar, labels that the formula cannot tell apart count as one.
     """
     formula = formula_of(formula)
-    setting = Setting.of([formula], labels, grammar, axioms)
+    setting = Setting.of([formula], labels, grammar, axioms, head_rules)
     problem = setting.problem(formula)
-    return checked_models(problem, setting.models(problem))
+    return checked_models(problem, setting.models(problem), setting)
 
 
 def verdict_on(problem: Formula, found: Models, setting: Setting) -> Verdict:
@@ -105,18 +109,18 @@ def verdict_from(problem: Formula, witness: Tree | None, setting: Setting) -> Ve
         satisfiable=witness is not None,
         witness=witness,
         labels=setting.labels,
-        bindings={} if witness is None else _check(problem, witness),
+        bindings={} if witness is None else _check(problem, witness, setting),
     )
 
 
-def checked_models(problem: Formula, found: Models) -> Iterator[Tree]:
+def checked_models(problem: Formula, found: Models, setting: Setting) -> Iterator[Tree]:
     for tree in found.smallest_first():
-        _check(problem, tree)
+        _check(problem, tree, setting)
         yield tree
 
 
-def _check(problem: Formula, witness: Tree) -> Bindings:
-    bindings = solution(witness, problem)
+def _check(problem: Formula, witness: Tree, setting: Setting) -> Bindings:
+    bindings = solution(witness, problem, setting.heads)
     if bindings is None:
         raise InternalError(f"the witness {witness} does not satisfy the formula")
     return bindings

@@ -60,7 +60,7 @@ def _model_within(found: Models, nodes: int) -> Tree | None:
 
 
 def _self_contained(problem: Formula, setting: Setting) -> Features:
-    problem = resolve_heads(problem)
+    problem = resolve_heads(problem, setting.heads)
     if setting.grammar is None:
         return Features(problem, setting.labels)
     parts = (problem, _derivation_trees(setting.grammar))

@@ -1,4 +1,4 @@
-"""Which trees a question ranges over: a label mode, and perhaps a grammar and axioms."""
+"""The trees that a question ranges over: a label mode, perhaps a grammar and axioms."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -6,6 +6,7 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Self
 
 from logic.constraints import Constraint, conjunction_of
+from logic.heads import head_table, resolve_heads
 from logic.labels.classes import LabelMode
 from logic.models import Models, SizeObserver, models_of
 from logic.parser import parse_pdl
@@ -13,11 +14,13 @@ from logic.sentences import core_logic, universal_closure
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebase.errors import InputError
+from treebase.text import PathLike
 from treebase.tree import Tree
 
 if TYPE_CHECKING:
     from grammars import CFG
     from parsing import Forest
+    from treebanks.heads import HeadTable
 
 
 def formula_of(formula: Formula | str) -> Formula:
@@ -30,6 +33,7 @@ class Setting:
     labels: LabelMode
     grammar: "CFG | None" = None
     axioms: tuple[Constraint, ...] = ()
+    heads: "HeadTable | None" = None
 
     @classmethod
     def of(
@@ -38,6 +42,7 @@ class Setting:
         labels: LabelMode | None,
         grammar: "CFG | None",
         axioms: Iterable[Constraint | Formula | str],
+        head_rules: PathLike | None,
     ) -> Self:
         """The setting of a question about these formulas. The default is one label a node if a
         grammar or a Tregex pattern takes part, and else any set."""
@@ -49,7 +54,9 @@ class Setting:
         )
         everything = [*formulas, *(axiom.formula for axiom in named)]
         like_a_treebank = grammar is not None or any(isinstance(f, Tregex) for f in everything)
-        return cls(labels or ("one" if like_a_treebank else "many"), grammar, named)
+        return cls(
+            labels or ("one" if like_a_treebank else "many"), grammar, named, head_table(head_rules)
+        )
 
     def problem(self, *formulas: Formula) -> Formula:
         """One PDL or MSO formula for all of these and the axioms.
@@ -68,13 +75,13 @@ class Setting:
     def models(self, problem: Formula, observe: SizeObserver | None = None) -> Models:
         """The trees of the setting that satisfy a formula which `problem` gave."""
         if self.grammar is None:
-            return models_of(problem, self.labels, observe)
+            return models_of(problem, self.labels, observe, heads=self.heads)
 
         from logic.compile import automaton_of
         from logic.mso.syntax import existential_closure
         from parsing import language_forest
 
-        automaton = automaton_of(existential_closure(problem))
+        automaton = automaton_of(existential_closure(resolve_heads(problem, self.heads)))
         forest = language_forest(self.grammar).intersect(automaton)
         if observe is not None:
             observe(problem, automaton.states_built)
