@@ -1,4 +1,4 @@
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Mapping
 
 from parsing._hypergraph import Hypergraph
 
@@ -10,8 +10,9 @@ class Chart:
         self,
         corners: Corners,
         states: int,
-        arcs: Iterable[tuple[int, int, int]],
-        finals: Iterable[int],
+        arcs: Iterable[tuple[int, int, int, int]],
+        finals: Mapping[int, int],
+        join: Callable[[int, int], int],
         look_ahead: bool,
     ) -> None: ...
     def hypergraph(self) -> Hypergraph: ...

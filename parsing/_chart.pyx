@@ -10,7 +10,7 @@ cimport cython
 from libc.stdint cimport uint64_t
 from libcpp.vector cimport vector
 
-from parsing._hypergraph cimport EMPTY_LEAF_MARK, NIL_ITEM, Builder, Edge, Hypergraph
+from parsing._hypergraph cimport EMPTY_LEAF_MARK, NIL_ITEM, NO_RULE_MARK, Builder, Edge, Hypergraph
 from treebase._pairs cimport PairTable
 
 from treebase.budget import checkpoint
@@ -21,6 +21,7 @@ cdef enum:
 cdef struct Arc:
     int label
     int target
+    int rule
 
 cdef struct Goal:
     int item
@@ -110,7 +111,10 @@ cdef inline bint has(const uint64_t* bits, int item) noexcept:
 
 @cython.final
 cdef class Chart:
-    """The chart for an automaton that starts in state 0, with arcs `(source, label, target)`.
+    """The chart for an automaton that starts in state 0.
+
+    Arcs are `(source, label, target, rule)`, and `finals` maps states to rules. The rule stands
+    for a weight, which goes to the leaf's or the root's edge. `join` gives the rule for two.
 
     Time is O(edges × states³). With `look_ahead`, only goals that the coming words allow are
     set. Without it, the goals tell how far the input is a prefix of some tree's yield.
@@ -120,6 +124,8 @@ cdef class Chart:
     cdef Hypergraph graph
     cdef vector[vector[Arc]] arcs
     cdef vector[char] final
+    cdef vector[int] final_rules
+    cdef object join
     cdef vector[uint64_t] viable  # Per state, the set of the items that may start there.
     cdef size_t row
     cdef vector[Goal] goals
@@ -129,8 +135,8 @@ cdef class Chart:
     cdef Builder builder
     cdef int furthest
 
-    def __cinit__(self, Corners corners not None, int states, arcs, finals, bint look_ahead):
-        cdef int source, label, target
+    def __cinit__(self, Corners corners not None, int states, arcs, finals, join, bint look_ahead):
+        cdef int source, label, target, rule
         cdef bint forward = True
         if states < 1:
             raise ValueError("an automaton needs a start state")
@@ -139,16 +145,19 @@ cdef class Chart:
         self.builder = Builder()
         self.arcs.resize(states)
         self.final.resize(states)
-        for source, label, target in arcs:
+        self.final_rules.assign(states, NO_RULE_MARK)
+        self.join = join
+        for source, label, target, rule in arcs:
             if not (0 <= source < states and 0 <= target < states):
                 raise ValueError("an arc leaves the automaton's states")
             forward &= source < target
             if 0 <= label < <int>corners.leaves.size():
-                self.arcs[source].push_back(Arc(label, target))
-        for target in finals:
+                self.arcs[source].push_back(Arc(label, target, rule))
+        for target, rule in finals.items():
             if not 0 <= target < states:
                 raise ValueError("a final state is not one of the automaton's")
             self.final[target] = True
+            self.final_rules[target] = rule
         self.row = corners.nullable.size()
         checkpoint(8 * self.row * states)
         self.viable.assign(self.row * states, 0 if look_ahead else <uint64_t>-1)
@@ -234,7 +243,7 @@ cdef class Chart:
                 return 0
 
     cdef int predict(self, int goal) except -1:
-        cdef int item = self.goals[goal].item, start = self.goals[goal].start, e
+        cdef int item = self.goals[goal].item, start = self.goals[goal].start, e, rule
         cdef const uint64_t* viable = &self.viable[start * self.row]
         cdef Edge* edge
         cdef Arc arc
@@ -249,8 +258,14 @@ cdef class Chart:
                 for arc in self.arcs[start]:
                     if arc.label == self.graph.labels[item]:
                         self.furthest = max(self.furthest, arc.target)
-                        self.complete(goal, arc.target, NIL_ITEM, NIL_ITEM, edge.rule)
+                        rule = self.both(edge.rule, arc.rule)
+                        self.complete(goal, arc.target, NIL_ITEM, NIL_ITEM, rule)
         return 0
+
+    cdef int both(self, int first, int second) except? -1:
+        if first == NO_RULE_MARK or second == NO_RULE_MARK:
+            return max(first, second)
+        return self.join(first, second)
 
     cdef int wait(self, int goal, int edge, int left, int item, int start) except -1:
         cdef int awaited = self.goal_numbers.setdefault(item, start, self.goals.size())
@@ -299,4 +314,6 @@ cdef class Chart:
         if result == <int>self.results.size():
             self.results.push_back(Result(goal, end, NONE))
             self.builder.item(self.graph.labels[item])
+        if goal == 0:
+            rule = self.both(rule, self.final_rules[end])
         return self.builder.link(result, left, right, rule)

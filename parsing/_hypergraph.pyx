@@ -197,11 +197,17 @@ cdef class Builder:
 
     def finish(self, roots):
         """The hypergraph of the trees of these nodes, without its useless items."""
-        cdef vector[Edge] kept
-        cdef Edge edge
         cdef int top = self.item(HEDGE_LABEL)
         for root in roots:
             self.edge(top, root)
+        return self.finish_hedge(top)
+
+    def finish_hedge(self, int top):
+        """The same from a hedge whose edges are `(root, NIL)`, and so may carry rules."""
+        cdef vector[Edge] kept
+        cdef Edge edge
+        if top == NIL_ITEM or self.graph.labels.at(top) != HEDGE_LABEL:
+            raise ValueError("the top must be a hedge")
         cdef vector[char] productive = self.graph.derivable(True)
         for edge in self.graph.edge_list:
             if productive[edge.left] and productive[edge.right]:

@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from parsing._hypergraph import Hypergraph
@@ -11,4 +11,5 @@ def product(
     labels: Sequence[str],
     automaton: Deterministic[Any],
     transitions: Transitions,
+    weigh: Callable[[int, Any], int] | None = None,
 ) -> Hypergraph: ...

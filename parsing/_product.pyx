@@ -84,7 +84,7 @@ cdef class Product:
     cdef Builder builder
     cdef size_t steps
 
-    cdef Hypergraph build(self, labels):
+    cdef Hypergraph build(self, labels, weigh):
         cdef vector[int] tops
         cdef size_t pairing = 0
         cdef int item, label
@@ -106,7 +106,19 @@ cdef class Product:
             if self.automaton.is_final(self.transitions.states[self.pairings[item].value]):
                 tops.push_back(item)
             item = self.pairings[item].previous
+        if weigh is not None:
+            self.weigh_roots(weigh)
         return self.builder.trimmed(tops)
+
+    cdef int weigh_roots(self, weigh) except -1:
+        cdef Edge* edge
+        cdef size_t e
+        for e in range(self.builder.graph.edge_list.size()):
+            edge = &self.builder.graph.edge_list[e]
+            if self.pairings[edge.head].item == self.graph.top:
+                state = self.transitions.states[self.pairings[edge.head].value]
+                edge.rule = weigh(edge.rule, state)
+        return 0
 
     cdef int enter(self, int pairing) except -1:
         """Combine a pairing with those entered before it, along every edge that uses it."""
@@ -148,8 +160,13 @@ cdef class Product:
         return self.builder.link(pairing, left, right, edge.rule)
 
 
-def product(Hypergraph graph not None, labels, automaton, Transitions transitions not None):
-    """The derivations whose tree the automaton accepts, each once, in O(edges × states²)."""
+def product(
+    Hypergraph graph not None, labels, automaton, Transitions transitions not None, weigh=None
+):
+    """The derivations whose tree the automaton accepts, each once, in O(edges × states²).
+
+    `weigh` gives a root's edge a new rule, from its old one and the state of the whole tree.
+    """
     cdef Product work = Product()
     work.graph, work.automaton, work.transitions = graph, automaton, transitions
-    return work.build(labels)
+    return work.build(labels, weigh)

@@ -1,18 +1,20 @@
-"""Lists a forest's trees lazily, smallest first.
+"""Lists a forest's derivations lazily, cheapest first.
 
 This is the recursive enumeration of k best derivations: an item's next derivation is an unused
 edge, or an earlier derivation with one tail moved on to its own next. Cycles do no harm, since
-each passes through a node, so a derivation only ever asks about strictly smaller ones.
+a derivation only ever asks for the successors of its own proper parts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from parsing._hypergraph import HEDGE, NIL, Hypergraph
+from parsing._weighted import System
 from treebase.budget import checkpoint
 from treebase.recursion import Steps, recurse
+from treebase.semirings import Divergent
 from treebase.tree import Tree
 
 _Ranked: TypeAlias = tuple[int, int]
@@ -23,39 +25,75 @@ _Hedge: TypeAlias = "tuple[Tree, _Hedge] | None"
 
 
 class _Derivation(NamedTuple):
-    size: float
+    cost: float
+    """Minus its score, since the heap gives the least."""
     left: _Ranked
     right: _Ranked
+    own: float
+    """The score of the edge alone."""
 
 
 def smallest_first(graph: Hypergraph, labels: Sequence[str]) -> Iterator[Tree]:
     """The trees by number of nodes. After O(edges × log edges), each costs about its size."""
-    if not graph.edges(graph.top):
-        return
-    lister = _Lister(graph, labels)
-    hedges: dict[_Ranked, _Hedge] = {(NIL, 0): None}
-    for rank in count():
-        checkpoint()
-        if recurse(lister.derive, (graph.top, rank), lister.derivations) is None:
-            return
-        yield from _members(recurse(lister.build, (graph.top, rank), hedges))
+
+    def terms(item: int) -> list[tuple[float, int, int]]:
+        own = -float(graph.label(item) != HEDGE)
+        return [(own, left, right) for left, right, _ in graph.edges(item)]
+
+    sizes, chosen = graph.smallest()
+    for tree, _ in _Lister(graph, labels, terms, [-size for size in sizes], chosen):
+        yield tree
+
+
+def best_first(
+    graph: Hypergraph, labels: Sequence[str], system: System
+) -> Iterator[tuple[Tree, float]]:
+    """The trees with their log weights, greatest first, at the same cost."""
+    best = system.best()
+    if best is None:
+        raise Divergent("no parse is best: a cycle weighs more than 1, so the weights diverge")
+    return iter(_Lister(graph, labels, system.terms, *best))
 
 
 class _Lister:
-    def __init__(self, graph: Hypergraph, labels: Sequence[str]) -> None:
+    """Lists by the sum of the edges' scores, given each item's best score and its edge."""
+
+    def __init__(
+        self,
+        graph: Hypergraph,
+        labels: Sequence[str],
+        terms: Callable[[int], list[tuple[float, int, int]]],
+        scores: Sequence[float],
+        best_edges: Sequence[int],
+    ) -> None:
         self.graph = graph
         self.labels = labels
-        self.sizes, self.best_edges = graph.smallest()
+        self.terms = terms
+        self.scores = scores
+        self.best_edges = best_edges
         self.derivations: dict[_Ranked, _Derivation | None] = {(NIL, 1): None}
         self.candidates: dict[int, list[_Derivation]] = {}
 
+    def __iter__(self) -> Iterator[tuple[Tree, float]]:
+        top = self.graph.top
+        if not self.graph.edges(top):
+            return
+        hedges: dict[_Ranked, _Hedge] = {(NIL, 0): None}
+        for rank in count():
+            checkpoint()
+            derivation = recurse(self.derive, (top, rank), self.derivations)
+            if derivation is None:
+                return
+            (tree,) = _members(recurse(self.build, (top, rank), hedges))
+            yield tree, 0.0 - derivation.cost
+
     def known(self, ranked: _Ranked) -> _Derivation:
-        """A derivation that has been found, or an item's smallest."""
+        """A derivation that has been found, or an item's best."""
         derivation = self.derivations.get(ranked)
         if derivation is None:
             item, _ = ranked
-            left, right, _ = self.graph.edges(item)[self.best_edges[item]]
-            derivation = _Derivation(self.sizes[item], (left, 0), (right, 0))
+            own, left, right = self.terms(item)[self.best_edges[item]]
+            derivation = _Derivation(-self.scores[item], (left, 0), (right, 0), own)
             self.derivations[ranked] = derivation
         return derivation
 
@@ -67,26 +105,26 @@ class _Lister:
         if rank == 1:
             self.candidates[item] = self._unused_edges(item)
         candidates = self.candidates[item]
-        _, left, right = self.known((item, rank - 1))
+        _, left, right, own = self.known((item, rank - 1))
         successors = [(left, (right[0], right[1] + 1))]
         if right[1] == 0:  # So that each pair of ranks has one predecessor.
             successors.append(((left[0], left[1] + 1), right))
         for tails in successors:
-            size = float(self.graph.label(item) != HEDGE)
+            cost = -own
             for tail in tails:
                 if tail[1] == 0:
-                    size += self.sizes[tail[0]]
+                    cost -= self.scores[tail[0]]
                 elif (below := (yield tail)) is not None:
-                    size += below.size
+                    cost += below.cost
                 else:
                     break
             else:
-                heappush(candidates, _Derivation(size, *tails))
+                heappush(candidates, _Derivation(cost, *tails, own))
         return heappop(candidates) if candidates else None
 
     def build(self, ranked: _Ranked) -> Steps[_Ranked, _Hedge]:
         """The trees that a known derivation stands for."""
-        _, left, right = self.known(ranked)
+        _, left, right, _ = self.known(ranked)
         below = yield left
         label = self.graph.label(ranked[0])
         if label != HEDGE:
@@ -95,10 +133,9 @@ class _Lister:
         return first, (yield right)
 
     def _unused_edges(self, item: int) -> list[_Derivation]:
-        own = self.graph.label(item) != HEDGE
         candidates = [
-            _Derivation(own + self.sizes[left] + self.sizes[right], (left, 0), (right, 0))
-            for left, right, _ in self.graph.edges(item)
+            _Derivation(-(own + self.scores[left] + self.scores[right]), (left, 0), (right, 0), own)
+            for own, left, right in self.terms(item)
         ]
         del candidates[self.best_edges[item]]
         heapify(candidates)

@@ -16,10 +16,13 @@ from treebanks import write_index as write_index
 from treebase import Budget as Budget
 from treebase import BudgetExceeded as BudgetExceeded
 from treebase import InputError as InputError
+from treebase import Lattice as Lattice
+from treebase import Semiring as Semiring
 from treebase import Tree as Tree
 from treebase import TreelogicError as TreelogicError
 from treebase import TreelogicWarning as TreelogicWarning
 from treebase import Unsupported as Unsupported
+from treebase import read_lattice as read_lattice
 from treelogic.exchange import from_nltk as from_nltk
 from treelogic.exchange import to_nltk as to_nltk
 from treelogic.results.matches import Match as Match

@@ -2,43 +2,60 @@
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
+from typing import TYPE_CHECKING, TypeAlias
 
 from grammars.cfg import CFG
 from grammars.cfg_reader import parse_grammar
 from logic.atoms import Label, atoms_of
 from logic.syntax import Formula
-from parsing.forest import Forest
-from parsing.languages import free_forest, language_forest
+from parsing.forest import Forest, Parse
+from parsing.languages import free_forest, language_forest, parse_forest
+from parsing.lattices import lattice_forest
 from parsing.yields import yield_automaton
 from treeauto.automaton import Deterministic
 from treebase.counts import format_count
 from treebase.errors import InputError, warn
+from treebase.lattices import Arc, Lattice
+from treebase.semirings import Divergent
 from treebase.text import PathLike, normalise, read_text, source_name
-from treebase.tree import EPSILON
+from treebase.tree import EPSILON, Tree
+
+if TYPE_CHECKING:
+    from logic.constraints import Constraint
+
+Words: TypeAlias = Sequence[str] | Lattice
 
 _WORDS_NAMED = 8
 
 
 def parse(
-    sentence: str | Iterable[str],
+    sentence: str | Iterable[str] | Lattice,
     *,
     grammar: CFG | PathLike | None = None,
     formula: Formula | str | None = None,
     categories: str | Iterable[str] | None = None,
+    soft: "Iterable[Constraint]" = (),
+    prefix: bool = False,
 ) -> Forest:
     """The trees of a sentence that the grammar derives and whose root satisfies the formula.
 
     A string is split at white space. Without a grammar, an inner node has any one label from
     `categories`: by default, the formula's plain labels that are not words of the sentence.
     Every leaf is then a word, so a tree with an empty leaf is found only with a grammar.
+    Each `soft` constraint that a tree breaks takes its weight off the tree's log weight. With
+    `prefix`, the trees are those of all the sentences that start with these words.
     Recent grammars and formulas stay compiled, so a loop over sentences pays for them once.
     """
     if grammar is not None and not isinstance(grammar, CFG):
         grammar = _grammar_in(read_text(grammar), source_name(grammar))
     if isinstance(formula, str):
         formula = _formula_in(formula)
-    parser = SentenceParser(grammar, formula, categories)
-    words = words_of(sentence)
+    parser = SentenceParser(grammar, formula, categories, soft)
+    words = sentence if isinstance(sentence, Lattice) else words_of(sentence)
+    if prefix:
+        if isinstance(words, Lattice):
+            raise InputError("a prefix is a sequence of words, not a lattice")
+        words = parser.continued(words)
     if unknown := parser.unknown_words(words):
         warn(unknown)
     return parser.forest(words)
@@ -47,6 +64,13 @@ def parse(
 def words_of(sentence: str | Iterable[str]) -> list[str]:
     """The words, in the form in which they are compared."""
     return list(map(normalise, sentence.split() if isinstance(sentence, str) else sentence))
+
+
+def split_tags(tokens: Sequence[str]) -> tuple[list[str], list[str | None]]:
+    """The words and tags of tokens `word/TAG`. One without such a slash may have any tag."""
+    parts = [token.rpartition("/") for token in tokens]
+    words = [word if word and tag else word + slash + tag for word, slash, tag in parts]
+    return words, [tag if word and tag else None for word, _, tag in parts]
 
 
 def labels_in(text: str) -> list[str]:
@@ -59,9 +83,14 @@ class SentenceParser:
     """What stays the same from one sentence to the next."""
 
     def __init__(
-        self, grammar: CFG | None, formula: Formula | None, categories: str | Iterable[str] | None
+        self,
+        grammar: CFG | None,
+        formula: Formula | None,
+        categories: str | Iterable[str] | None,
+        soft: "Iterable[Constraint]" = (),
     ) -> None:
-        if grammar is None and formula is None and categories is None:
+        self.soft = [(constraint, _automaton_of(constraint.formula)) for constraint in soft]
+        if grammar is None and formula is None and categories is None and not self.soft:
             raise InputError("there is nothing to parse with: give a grammar, a formula or both")
         if grammar is not None and categories is not None:
             raise InputError("categories are for parsing without a grammar, which has its own")
@@ -72,19 +101,54 @@ class SentenceParser:
         if self.categories == []:
             raise InputError("the list of categories is empty")
         self.automaton = None if formula is None else _automaton_of(formula)
-        atoms = [] if formula is None else atoms_of(formula)
+        formulas = [formula, *(constraint.formula for constraint, _ in self.soft)]
+        atoms = dict.fromkeys(atom for f in formulas if f is not None for atom in atoms_of(f))
         self.labels = [atom.text for atom in atoms if isinstance(atom, Label)]
 
-    def forest(self, words: Sequence[str]) -> Forest:
+    def forest(self, words: Words) -> Forest:
         """The parses of the words."""
         forest = self._unconstrained(words)
-        return forest if self.automaton is None else forest.intersect(self.automaton)
+        if self.automaton is not None:
+            forest = forest.intersect(self.automaton)
+        for constraint, automaton in self.soft:
+            forest = forest.penalised(automaton, constraint.weight)
+        return forest
 
-    def unknown_words(self, words: Sequence[str]) -> str | None:
+    def best(self, words: Words, *, beam: float | None = None) -> Parse | None:
+        """The best parse. If the grammar's own best breaks nothing, no forest is built."""
+        if self.grammar is not None and not isinstance(words, Lattice):
+            from parsing.viterbi import best_parse
+
+            try:
+                found = best_parse(self.grammar, words, beam=beam)
+            except Divergent:
+                return self.forest(words).best()  # The formula may rule the cycle out.
+            if found is None:
+                return None
+            tree, logprob = found
+            if (self.automaton is None or self.automaton.accepts(tree)) and not self.broken(tree):
+                return Parse(tree, logprob)
+        return self.forest(words).best()
+
+    def broken(self, tree: Tree) -> "list[Constraint]":
+        """The soft constraints that the tree breaks."""
+        return [constraint for constraint, automaton in self.soft if not automaton.accepts(tree)]
+
+    def continued(self, words: Sequence[str], tags: Sequence[str | None] | None = None) -> Lattice:
+        """The automaton of these words followed by any of the grammar's."""
+        if self.grammar is None:
+            raise InputError("a prefix needs a grammar, to supply the words that may follow")
+        end = len(words)
+        loops = [Arc(end, end, word) for word in sorted(self.grammar.words)]
+        return Lattice([*Lattice.of_words(words, tags).arcs, *loops], [end])
+
+    def unknown_words(self, words: Words) -> str | None:
         """A message that names the words which the grammar lacks, if there are any."""
         if self.grammar is None:
             return None
-        unknown = [word for word in dict.fromkeys(words) if word not in self.grammar.words]
+        if isinstance(words, Lattice):
+            words = [arc.word for arc in words.arcs if arc.word and not arc.tag]
+        unknown = [word for word in dict.fromkeys(words) if not self.grammar.covers(word)]
         if not unknown:
             return None
         return f"the grammar lacks the word{'s' * (len(unknown) > 1)} {_some(unknown, 'and')}"
@@ -93,38 +157,61 @@ class SentenceParser:
         """A message that names the formula's labels which the grammar lacks, if there are any."""
         if self.grammar is None or not self.labels:
             return None
-        known = {EPSILON, *self.grammar.words, *(rule.lhs for rule in self.grammar.rules)}
+        known = {EPSILON, *self.grammar.words, *_inner_labels(self.grammar)}
         foreign = [label for label in self.labels if label not in known]
+        if self.grammar.open_vocabulary:  # Then any label may be a word.
+            foreign = [label for label in foreign if label.isupper()]
         return f"no node in this grammar is labelled {_some(foreign, 'or')}" if foreign else None
 
-    def why_no_parse(self, words: Sequence[str]) -> str:
-        """The reason that the forest of these words is empty."""
-        if unknown := self.unknown_words(words):
+    def why_no_parse(self, words: Words) -> str:
+        """The reason that the forest of these words is empty, or has no weight."""
+        if not isinstance(words, Lattice) and (unknown := self.unknown_words(words)):
             return unknown
         if candidates := self._unconstrained(words):
+            if self.automaton is None or candidates.intersect(self.automaton):
+                return "every parse has the weight 0"
             count = candidates.count()
             if isinstance(count, float):
                 return "the formula holds in none of the infinitely many trees with these words"
             removed = "the only parse" if count == 1 else f"all {format_count(count)} parses"
             return f"the formula removed {removed}"
+        if isinstance(words, Lattice):
+            return self._why_no_path(words)
         if self.grammar is None:
             return "there are no categories for inner nodes" if words else "there are no words"
         language = language_forest(self.grammar)
         if not language:
             return "the grammar derives no sentence at all"
-        length, expected = language.longest_prefix(words)
+        length, expected = language.longest_prefix([self.grammar.terminal(w) or w for w in words])
         wanted = _some(expected, "or") if expected else "the end of the sentence"
         if length == len(words):
             return f"the sentence ends too soon; expected {wanted}"
         return f"stopped at word {length + 1}, '{words[length]}'; expected {wanted}"
 
-    def _unconstrained(self, words: Sequence[str]) -> Forest:
+    def _why_no_path(self, lattice: Lattice) -> str:
+        if not lattice.trimmed().finals:
+            return "the lattice accepts no sentence"
         if self.grammar is not None:
-            language = language_forest(self.grammar)
-        else:
-            categories = self.categories or [label for label in self.labels if label not in words]
-            language = free_forest(categories, words)
-        return language.with_yield(yield_automaton(words))
+            known = _inner_labels(self.grammar)
+            tags = dict.fromkeys(a.tag for a in lattice.arcs if a.tag and a.tag not in known)
+            if tags:
+                return f"the grammar lacks the tag{'s' * (len(tags) > 1)} {_some([*tags], 'and')}"
+        return self.unknown_words(lattice) or "no tree has words and tags that this input allows"
+
+    def _unconstrained(self, words: Words) -> Forest:
+        if self.grammar is not None:
+            if isinstance(words, Lattice):
+                return lattice_forest(self.grammar, words)
+            return parse_forest(self.grammar, yield_automaton(words))
+        leaves = words.words if isinstance(words, Lattice) else words
+        categories = self.categories or [label for label in self.labels if label not in leaves]
+        if isinstance(words, Lattice):
+            return free_forest(categories, leaves).with_lattice(words)
+        return free_forest(categories, leaves).with_yield(yield_automaton(words))
+
+
+def _inner_labels(grammar: CFG) -> set[str | None]:
+    return set(map(grammar.label, {rule.lhs for rule in grammar.rules}))
 
 
 def _some(words: Sequence[str], conjunction: str) -> str:
@@ -146,7 +233,7 @@ def _formula_in(text: str) -> Formula:
     return parse_pdl(text)
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _automaton_of(formula: Formula) -> Deterministic[int]:
     from logic.compile import automaton_of
 

@@ -1,46 +1,59 @@
-"""Parse sentences with a grammar, a formula or both.
+"""Parse sentences or lattices with a grammar, a formula or both.
 
 The formula is read at the root. Without a grammar, the candidates are all trees whose leaves
-are the words. Trees are listed smallest first.
+are the words. By default trees are listed smallest first. Logarithms are natural.
 
 examples:
   treelogic parse --grammar examples/telescope.cfg 'she sees a man with a telescope'
   treelogic parse --grammar examples/telescope.cfg --pdl '[down*](PP => <up>VP)' < sentences.txt
   treelogic parse --pdl '[down*](leaf | X & <down>(first & <right>last))' --count 'a b c d e'
+  treelogic parse --grammar examples/workers.pcfg --nbest 3 'our company is training workers'
+  treelogic parse --grammar examples/workers.pcfg --best --lattice examples/heard.att
 """
 
 import argparse
-import io
-import json
 import math
 import sys
 from collections.abc import Iterator
-from typing import cast
+from contextlib import nullcontext
 
 from grammars.cfg_reader import read_grammar
-from parsing.forest import Forest
-from treebase.counts import format_count
-from treebase.errors import InputError, Place, printable, warn
-from treebase.text import STANDARD_INPUT, decode, read_text, source_name
-from treebase.tree import Tree
+from treebase.budget import Budget, seconds_left
+from treebase.errors import BudgetExceeded, InputError, Place, Unsupported, warn
+from treebase.lattices import Lattice
+from treebase.semirings import Divergent
+from treebase.text import STANDARD_INPUT, source_name
 from treelogic.cli.options import (
     add_encoding_option,
     add_formula_options,
+    constraints_from,
     optional_formula_from,
     positive_integer,
 )
-from treelogic.sentences import SentenceParser, words_of
+from treelogic.cli.parse_answers import SEMIRINGS, TREES_SHOWN, Answer
+from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
+from treelogic.sentences import SentenceParser, Words, split_tags, words_of
 
-_TREES_SHOWN = 5
+_QUESTIONS = ("count", "best", "nbest", "total", "posteriors", "sample", "forest", "algorithm")
+_NEEDS = {
+    "beam": "best",
+    "semiring": "total",
+    "seed": "sample",
+    "trace": "algorithm",
+    "probabilities": "lattice",
+    "algorithm": "grammar",
+    "prefix": "grammar",
+}
+_EXCLUDES = {
+    "lattice": ("tagged", "prefix"),
+    "beam": ("lattice", "tagged", "prefix"),
+    "algorithm": ("lattice", "tagged", "prefix", "soft"),
+    "soft": ("count", "all", "limit"),
+}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "sentences",
-        nargs="*",
-        metavar="SENTENCE",
-        help="words between spaces (default: one sentence a line of standard input)",
-    )
+    add_sentences_argument(parser)
     parser.add_argument("--grammar", metavar="FILE", help="a .cfg or .pcfg file")
     parser.add_argument(
         "--categories",
@@ -48,115 +61,155 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="without a grammar, the labels of inner nodes (default: the formula's other labels)",
     )
     add_formula_options(parser)
-    add_encoding_option(parser)
-    output = parser.add_argument_group(f"output (default: the count and {_TREES_SHOWN} trees)")
-    output.add_argument("--count", action="store_true", help="one number, or inf, per sentence")
-    output.add_argument("--all", action="store_true", help="every tree, one a line")
-    output.add_argument(
-        "--limit", metavar="K", type=positive_integer, help="at most K trees per sentence"
+    parser.add_argument(
+        "--soft",
+        metavar="FILE",
+        help="a formula file whose constraints a parse may break, at the cost of their weights",
     )
-    output.add_argument("--json", action="store_true", help="print JSON Lines")
+    add_encoding_option(parser)
+    parser.add_argument(
+        "--sentence-timeout",
+        metavar="SECONDS",
+        type=_positive_number,
+        help="give up on a sentence after this long, and go on to the next",
+    )
+    _add_input_options(parser)
+    _add_output_options(parser)
+
+
+def _add_input_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("input").add_argument
+    add("--tagged", action="store_true", help="words are written word/TAG")
+    add("--prefix", action="store_true", help="parse all the sentences that start with the words")
+    add("--lattice", metavar="FILE", action="append", help="a word automaton in AT&T text")
+    add("--probabilities", action="store_true", help="the lattice has probabilities, not costs")
+
+
+def _add_output_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group(
+        f"output (default: the count and {TREES_SHOWN} trees)"
+    ).add_argument
+    add("--count", action="store_true", help="one number, or inf, per sentence")
+    add("--all", action="store_true", help="every tree, one a line")
+    add("--limit", metavar="K", type=positive_integer, help="at most K trees per sentence")
+    add("--best", action="store_true", help="the most probable tree")
+    add(
+        "--beam",
+        metavar="WIDTH",
+        type=_positive_number,
+        help="with --best, drop what is this far in log weight below its span's best (inexact)",
+    )
+    add("--nbest", metavar="K", type=positive_integer, help="the K most probable trees")
+    add("--total", action="store_true", help="the log of the sum of all the trees' weights")
+    add("--semiring", choices=list(SEMIRINGS), help="what --total sums in (default: log)")
+    add("--posteriors", action="store_true", help="the probability of each constituent")
+    add("--sample", metavar="N", type=positive_integer, help="N trees drawn by their weights")
+    add("--seed", metavar="N", type=int, help="makes --sample repeatable")
+    add("--forest", choices=["grammar", "dot"], help="the whole forest, in this format")
+    add("--algorithm", metavar="NAME", help="recognise by bottom-up, top-down, cky or earley")
+    add("--trace", action="store_true", help="print that algorithm's items and chart")
+    add("--json", action="store_true", help="print JSON Lines")
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    if arguments.count and (arguments.all or arguments.limit):
-        raise InputError("--count lists no trees, so it does not go with --all or --limit")
-    if arguments.grammar == STANDARD_INPUT and not arguments.sentences:
-        raise InputError("the grammar and the sentences cannot both come from standard input")
-    formula = optional_formula_from(arguments, closed=True)
-    grammar = None
-    if arguments.grammar is not None:
-        grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
-    parser = SentenceParser(grammar, formula, arguments.categories)
+    question = _question(arguments)
+    parser = _sentence_parser(arguments)
     if foreign := parser.foreign_labels():
         warn(foreign)
     parsed = False
-    for number, (place, sentence) in enumerate(_sentences(arguments)):
-        if number and not (arguments.count or arguments.json):
+    failures: list[tuple[type[BudgetExceeded | InputError], str, Place]] = []
+    for number, (place, text, words) in enumerate(_inputs(parser, arguments)):
+        answer = Answer(parser, words, text, place, arguments)
+        if number and answer.is_paragraph(question):
             print()
-        parsed |= _answer(parser, words_of(sentence), place, arguments)
+        limit = arguments.sentence_timeout
+        failure = None
+        try:
+            with Budget(limit, None) if limit else nullcontext():
+                parsed |= answer.give(question)
+        except (BudgetExceeded, Divergent, Unsupported) as error:
+            if (left := seconds_left()) is not None and left <= 0:
+                raise
+            failure = type(error), error.cause, place
+        # Only now is the failed sentence's memory free again.
+        if failure:
+            failures.append(failure)
+            answer.fail(question, failure[1])
         sys.stdout.flush()
+    if failures:
+        kind, cause, place = failures[0]
+        more = f" ({len(failures)} sentences have no answer)" if len(failures) > 1 else ""
+        raise kind(cause + more, place)
     return parsed
 
 
-def _sentences(arguments: argparse.Namespace) -> Iterator[tuple[Place, str]]:
-    if arguments.sentences:
-        for number, sentence in enumerate(arguments.sentences, 1):
-            yield Place(f"sentence {number}"), sentence
+def _question(arguments: argparse.Namespace) -> str:
+    """The one thing that is asked of each sentence, once the flags are known to agree."""
+    given = {k for k, value in vars(arguments).items() if value is not None and value is not False}
+    asked = [name for name in _QUESTIONS if name in given]
+    if "count" in given and given & {"all", "limit"}:
+        raise InputError("--count lists no trees, so it does not go with --all or --limit")
+    clashes = [(a, b) for a, others in _EXCLUDES.items() for b in others if {a, b} <= given]
+    clashes += [(a, b) for a in asked[:1] for b in (*asked[1:], "all", "limit") if b in given]
+    if ("best", "nbest") in clashes:
+        clashes.remove(("best", "nbest"))
+        asked.remove("best")
+    if clashes:
+        raise InputError("--{} does not go with --{}".format(*clashes[0]))
+    for flag, needed in _NEEDS.items():
+        if flag in given and needed not in given:
+            raise InputError(f"--{flag} needs --{needed}")
+    if arguments.algorithm is not None:
+        from parsing.deduction import ALGORITHMS
+
+        if arguments.formulas:
+            raise InputError("--algorithm works with a grammar alone, not with a formula")
+        if arguments.algorithm not in ALGORITHMS:
+            raise InputError(f"--algorithm must be one of: {', '.join(ALGORITHMS)}")
+    return asked[0] if asked else "best" if arguments.soft else "trees"
+
+
+def _sentence_parser(arguments: argparse.Namespace) -> SentenceParser:
+    if arguments.lattice and arguments.sentences:
+        raise InputError("give sentences or --lattice, not both")
+    sources = arguments.lattice or ([] if arguments.sentences else [STANDARD_INPUT])
+    if arguments.grammar == STANDARD_INPUT and STANDARD_INPUT in sources:
+        raise InputError("the grammar and the sentences cannot both come from standard input")
+    formula = optional_formula_from(arguments, closed=True)
+    soft = []
+    if arguments.soft is not None:
+        as_formula = argparse.Namespace(**vars(arguments) | {"formulas": [("-f", arguments.soft)]})
+        soft = constraints_from(as_formula, closed=True)
+    grammar = None
+    if arguments.grammar is not None:
+        grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
+    return SentenceParser(grammar, formula, arguments.categories, soft)
+
+
+def _inputs(
+    parser: SentenceParser, arguments: argparse.Namespace
+) -> Iterator[tuple[Place, str, Words]]:
+    """Where each input stands, what the output calls it, and what there is to parse."""
+    if arguments.lattice:
+        from treebase.att import read_lattice
+
+        options = {"probabilities": arguments.probabilities, "encoding": arguments.encoding}
+        lattices = [(source_name(p), read_lattice(p, **options)) for p in arguments.lattice]
+        yield from ((Place(name), name, lattice) for name, lattice in lattices)
         return
-    source = source_name(STANDARD_INPUT)
-    number = 0
-    for number, line in enumerate(_input_lines(source, arguments.encoding), 1):
-        yield Place(source, number), line
-    if number == 0:
-        warn("there are no sentences", Place(source))
+    for place, sentence in sentences_from(arguments):
+        tokens = words_of(sentence)
+        words, tags = split_tags(tokens) if arguments.tagged else (tokens, None)
+        if arguments.prefix:
+            yield place, " ".join(words), parser.continued(words, tags)
+        else:
+            yield place, " ".join(words), Lattice.of_words(words, tags) if tags else words
 
 
-def _input_lines(source: str, encoding: str | None) -> Iterator[str]:
-    """Each line of standard input as soon as it is whole."""
-    stream = cast("io.BufferedReader", sys.stdin.buffer)
-    start = stream.peek(4)[:4]
-    # In UTF-16, UTF-32 and gzip a newline byte ends no line, so those are read whole.
-    if b"\0" in start or start.startswith((b"\xff\xfe", b"\xfe\xff", b"\x1f\x8b")):
-        yield from read_text(STANDARD_INPUT, encoding).removesuffix("\n").split("\n")
-        return
-    for number, data in enumerate(stream):
-        # Leading newlines give a message about a doubtful line its true number.
-        padding = 0 if _is_utf8(data) else number
-        text = decode(b"\n" * padding + data, source, encoding)[padding:]
-        yield from text.removesuffix("\n").split("\n")
-
-
-def _is_utf8(data: bytes) -> bool:
-    return b"\0" not in data and data.decode(errors="replace").encode() == data
-
-
-def _answer(
-    parser: SentenceParser, words: list[str], place: Place, arguments: argparse.Namespace
-) -> bool:
-    forest = parser.forest(words)
-    count = forest.count()
-    sentence = " ".join(words)
-    if arguments.count:
-        if unknown := parser.unknown_words(words):
-            warn(unknown, place)
-        print(_json_line(sentence, count) if arguments.json else format_count(count))
-    elif not forest:
-        reason = parser.why_no_parse(words)
-        if arguments.json:
-            print(_json_line(sentence, count, tree=None, reason=reason))
-        elif not arguments.all:
-            print(printable(f"{sentence}: no parse: {reason}"))
-        if arguments.json or arguments.all:
-            warn(f"no parse: {reason}", place)
-    else:
-        limit = arguments.limit or (math.inf if arguments.all else _TREES_SHOWN)
-        if count == limit == math.inf:
-            warn("there are infinitely many parses; --limit K ends the list", place)
-        if not (arguments.json or arguments.all):
-            print(printable(f"{sentence}: {_heading(count, limit)}"))
-        for tree in _first(forest, limit):
-            text = str(tree)
-            print(_json_line(sentence, count, tree=text) if arguments.json else printable(text))
-    return bool(forest)
-
-
-def _first(forest: Forest, limit: int | float) -> Iterator[Tree]:
-    for number, tree in enumerate(forest, 1):
-        yield tree
-        if number == limit:
-            return
-
-
-def _heading(count: int | float, limit: int | float) -> str:
-    if count == 1:
-        return "1 parse"
-    heading = f"{'infinitely many' if count == math.inf else format_count(count)} parses"
-    return heading if count <= limit else f"{heading}, of which the {limit} smallest"
-
-
-def _json_line(sentence: str, count: int | float, **more: str | None) -> str:
-    fields = json.dumps({"sentence": sentence, **more}, ensure_ascii=False)
-    # JSON has no infinity, and `json` refuses very long integers.
-    number = '"inf"' if count == math.inf else format_count(count)
-    return f'{fields[:-1]}, "count": {number}}}'
+def _positive_number(text: str) -> float:
+    try:
+        if 0 < float(text) < math.inf:
+            return float(text)
+    except ValueError:
+        pass
+    raise argparse.ArgumentTypeError(f"'{text}' is not a positive number")

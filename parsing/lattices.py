@@ -1,0 +1,29 @@
+"""Parsing a lattice with a context-free grammar."""
+
+from functools import lru_cache
+
+from grammars.cfg import CFG, Rule, Word
+from parsing.forest import Forest
+from parsing.languages import parse_forest
+from parsing.yields import YieldAutomaton
+from treebase.lattices import Lattice
+
+
+def lattice_forest(grammar: CFG, lattice: Lattice) -> Forest:
+    """The trees of the grammar whose words the lattice accepts, weighted by both."""
+    words = lattice.words
+    if any(arc.tag for arc in lattice.arcs):
+        words += _rarest_words(grammar)  # They keep every tag alive for words that it lacks.
+    any_order = YieldAutomaton(1, tuple((0, word, 0) for word in dict.fromkeys(words)), (0,))
+    return parse_forest(grammar, any_order).with_lattice(lattice)
+
+
+@lru_cache(maxsize=4)
+def _rarest_words(grammar: CFG) -> list[str]:
+    """For each nonterminal that rewrites to single words, the one of least weight above 0."""
+    rarest: dict[str, tuple[Rule, str]] = {}
+    for rule in grammar.rules:
+        if len(rule.rhs) == 1 and isinstance(word := rule.rhs[0], Word) and rule.weight != 0:
+            if rule.lhs not in rarest or (rule.weight or 1) < (rarest[rule.lhs][0].weight or 1):
+                rarest[rule.lhs] = rule, word.text
+    return [word for _, word in rarest.values()]

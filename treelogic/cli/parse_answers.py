@@ -1,0 +1,224 @@
+"""What `treelogic parse` prints for one sentence, in text or as JSON Lines."""
+
+import argparse
+import json
+import math
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any, TypeVar
+
+from parsing.forest import Parse
+from treebase import semirings
+from treebase.counts import format_count
+from treebase.errors import Place, printable, warn
+from treebase.lattices import Lattice
+from treelogic.sentences import SentenceParser, Words
+
+T = TypeVar("T")
+
+TREES_SHOWN = 5
+SEMIRINGS: dict[str, semirings.Semiring[Any]] = {
+    "boolean": semirings.BOOLEAN,
+    "counting": semirings.COUNTING,
+    "log": semirings.LOG,
+    "viterbi": semirings.VITERBI,
+    "tropical": semirings.TROPICAL,
+    "exact": semirings.EXACT,
+}
+
+_NO_TREE = "()"
+_NULL_KEYS = {
+    "trees": ("tree", "count"),
+    "count": ("count",),
+    "best": ("tree", "logprob"),
+    "nbest": ("tree", "logprob"),
+    "sample": ("tree", "logprob"),
+    "total": ("total",),
+    "posteriors": ("constituents",),
+    "forest": ("forest",),
+    "algorithm": ("recognised",),
+}
+
+
+@dataclass(frozen=True)
+class Answer:
+    """One input's share of the output. Each question has a method of its name, which prints
+    the answer and returns whether there is a parse."""
+
+    parser: SentenceParser
+    words: Words
+    sentence: str
+    place: Place
+    arguments: argparse.Namespace
+
+    def give(self, question: str) -> bool:
+        return bool(getattr(self, question)())
+
+    def is_paragraph(self, question: str) -> bool:
+        """Whether the answer is any number of lines, so that a blank one must set it apart."""
+        one_line = question in ("count", "best", "total", "algorithm") and not self.arguments.trace
+        return not (one_line or self.arguments.json)
+
+    def fail(self, question: str, cause: str) -> None:
+        """Keep the place of an input whose answer is unknown."""
+        nulls = dict.fromkeys(_NULL_KEYS[question])
+        lines = {"best": _NO_TREE, "count": "unknown", "total": "unknown", "algorithm": "unknown"}
+        self._print(lines.get(question), **nulls, error=cause)
+        warn(f"no answer: {cause}", self.place)
+
+    def count(self) -> bool:
+        count = self.parser.forest(self.words).count()
+        self._warn_of_unknown_words()
+        self._print(format_count(count), count=count)
+        return bool(count)
+
+    def trees(self) -> bool:
+        forest = self.parser.forest(self.words)
+        bare = self.arguments.json or self.arguments.all
+        if not forest:
+            if bare:
+                return self._no_parse(None, tree=None, count=0)
+            self._print(f"{self.sentence}: no parse: {self.parser.why_no_parse(self.words)}")
+            return False
+        count = forest.count()
+        limit = self.arguments.limit or (math.inf if self.arguments.all else TREES_SHOWN)
+        if count == limit == math.inf:
+            warn("there are infinitely many parses; --limit K ends the list", self.place)
+        if not bare:
+            self._print(f"{self.sentence}: {_heading(count, limit)}")
+        for tree in map(str, _first(forest, limit)):
+            self._print(tree, tree=tree, count=count)
+        return True
+
+    def best(self) -> bool:
+        found = self.parser.best(self.words, beam=self.arguments.beam)
+        if found is None:
+            return self._no_parse(_NO_TREE, tree=None, logprob=None)
+        self._print_parse(found, with_weight=False)
+        return True
+
+    def nbest(self) -> bool:
+        return self._print_parses(self.parser.forest(self.words).ranked(), self.arguments.nbest)
+
+    def sample(self) -> bool:
+        drawn = self.parser.forest(self.words).samples(seed=self.arguments.seed)
+        return self._print_parses(drawn, self.arguments.sample)
+
+    def total(self) -> bool:
+        semiring = SEMIRINGS[self.arguments.semiring or "log"]
+        total = self.parser.forest(self.words).total(semiring)
+        self._warn_of_unknown_words()
+        self._print(_json(total).strip('"'), total=total)
+        return bool(total != semiring.zero)
+
+    def posteriors(self) -> bool:
+        forest = self.parser.forest(self.words)
+        if forest.log_total() == -math.inf:
+            return self._no_parse(None, constituents=None)
+        found = forest.posteriors().items()
+        if self.arguments.json:
+            rows = [{"label": c.label, "span": [c.start, c.end], "posterior": p} for c, p in found]
+            self._print(None, constituents=rows)
+        else:
+            for (label, start, end), posterior in found:
+                print(f"{posterior:.6g}\t{start}:{end}\t{printable(label)}")
+        return True
+
+    def forest(self) -> bool:
+        forest = self.parser.forest(self.words)
+        if not forest:
+            return self._no_parse(None, forest=None)
+        text = forest.to_dot() if self.arguments.forest == "dot" else str(forest.to_grammar())
+        if self.arguments.json:
+            self._print(None, forest=text)
+        else:
+            print(text, end="")
+        return True
+
+    def algorithm(self) -> bool:
+        from parsing.deduction import recognises, trace_lines
+
+        grammar, words, name = self.parser.grammar, self.words, self.arguments.algorithm
+        assert grammar is not None
+        assert not isinstance(words, Lattice)
+        self._warn_of_unknown_words()
+        recognised = recognises(grammar, words, name)
+        if not self.arguments.trace:
+            self._print("yes" if recognised else "no", recognised=recognised)
+        elif self.arguments.json:
+            self._print(None, recognised=recognised, trace=[*trace_lines(grammar, words, name)])
+        else:
+            for line in trace_lines(grammar, words, name):
+                self._print(line)
+        return recognised
+
+    def _print_parses(self, parses: Iterable[Parse], most: int) -> bool:
+        found = False
+        for parse in _first(parses, most):
+            self._print_parse(parse, with_weight=True)
+            found = True
+        return found or self._no_parse(None, tree=None, logprob=None)
+
+    def _print_parse(self, parse: Parse, with_weight: bool) -> None:
+        tree, score = parse
+        text = str(tree)
+        fields: dict[str, object] = {"tree": text, "logprob": score}
+        columns = [f"{score:.6f}", text] if with_weight else [text]
+        if isinstance(self.words, Lattice):
+            fields["words"] = tree.words()
+        if self.parser.soft:
+            broken = self.parser.broken(tree)
+            penalty = float(sum(constraint.weight for constraint in broken))
+            names = [constraint.name for constraint in broken]
+            logprob = round(score + penalty, 12) + 0.0
+            fields |= {"logprob": logprob, "penalty": penalty, "broken": names}
+            columns += [f"breaks {', '.join(names)}"] if names else []
+        if self.arguments.json:
+            self._print(None, **fields)
+        else:
+            print("\t".join(map(printable, columns)))
+
+    def _no_parse(self, text: str | None, **fields: object) -> bool:
+        reason = self.parser.why_no_parse(self.words)
+        self._print(text, **fields, reason=reason)
+        warn(f"no parse: {reason}", self.place)
+        return False
+
+    def _warn_of_unknown_words(self) -> None:
+        if unknown := self.parser.unknown_words(self.words):
+            warn(unknown, self.place)
+
+    def _print(self, text: str | None, **fields: object) -> None:
+        """The fields as a line of JSON if that is wanted, or else the text, if any."""
+        if self.arguments.json:
+            pairs = {"sentence": self.sentence, **fields}.items()
+            print("{" + ", ".join(f'"{key}": {_json(value)}' for key, value in pairs) + "}")
+        elif text is not None:
+            print(printable(text))
+
+
+def _first(items: Iterable[T], limit: int | float) -> Iterator[T]:
+    for number, item in enumerate(items, 1):
+        yield item
+        if number == limit:
+            return
+
+
+def _heading(count: int | float, limit: int | float) -> str:
+    if count == 1:
+        return "1 parse"
+    heading = f"{'infinitely many' if count == math.inf else format_count(count)} parses"
+    return heading if count <= limit else f"{heading}, of which the {limit} smallest"
+
+
+def _json(value: object) -> str:
+    """JSON has no infinity and no fractions, and `json` refuses very long integers."""
+    if isinstance(value, float) and math.isinf(value):
+        return f'"{value}"'
+    if isinstance(value, Fraction):
+        below = f"/{format_count(value.denominator)}" if value.denominator > 1 else ""
+        return f'"{format_count(value.numerator)}{below}"'
+    if type(value) is int:
+        return format_count(value)
+    return json.dumps(value, ensure_ascii=False)
