@@ -86,12 +86,14 @@ def positive_variables(equations: Equations) -> set[int]:
 def _solve(equations: Equations, most_bits: int) -> list[Value]:
     positive = positive_variables(equations)
     live = [[t for t in terms if t[0] and positive.issuperset(t[1])] for terms in equations]
-    rounded = any(isinstance(c, float) for terms in live for c, _ in terms)
-    noise = _FLOAT_NOISE if rounded else _CONVERGED
     values: list[Value] = [Fraction(0)] * len(equations)
     components = strongly_connected_components(
         sorted(positive), lambda variable: [f for _, factors in live[variable] for f in factors]
     )
+    if any(_is_nonlinear(live, component) for component in components):
+        live = [[(_meant(c), factors) for c, factors in terms] for terms in live]
+    rounded = any(isinstance(c, float) for terms in live for c, _ in terms)
+    noise = _FLOAT_NOISE if rounded else _CONVERGED
     with decimal.localcontext(_CONTEXT):
         try:
             for component in components:
@@ -101,6 +103,20 @@ def _solve(equations: Equations, most_bits: int) -> list[Value]:
         except decimal.Overflow:
             raise BudgetExceeded("a sum of weights is too large to represent") from None
     return values
+
+
+def _is_nonlinear(equations: Equations, component: list[int]) -> bool:
+    members = set(component)
+    terms = (factors for variable in component for _, factors in equations[variable])
+    return any(sum(factor in members for factor in factors) > 1 for factors in terms)
+
+
+def _meant(number: float | Value) -> float | Value:
+    """The simple fraction that a float is a rounding of, if any, which keeps a system critical."""
+    if not isinstance(number, float) or math.isinf(number):
+        return number
+    simple = Fraction(number).limit_denominator(100_000)
+    return simple if abs(simple - number) <= 4 * math.ulp(number) else number
 
 
 def _bits(value: Value) -> int:

@@ -21,11 +21,15 @@ _NAME_LENGTH = 40
 
 @dataclass(frozen=True)
 class NormalForm:
-    """A grammar in normal form, in which each sentence has the weight that it had before."""
+    """A grammar in normal form, in which each sentence has the weight that it had before.
+
+    It keeps an open vocabulary. It has no shape: its trees show every nonterminal as it is.
+    """
 
     grammar: CFG
     exact: bool
     """False if some weight was not found to be rational, and is rounded to 15 digits."""
+    _original: CFG
     _added: frozenset[str]
     _expand: Callable[[str, tuple[Symbol, ...], list[Tree]], Tree] | None = None
 
@@ -33,7 +37,7 @@ class NormalForm:
         """The tree of the original grammar that a tree of this one stands for.
 
         In Chomsky normal form it may stand for several, which differ in unary chains and empty
-        subtrees. The result is then the most probable of them, and among those the smallest.
+        subtrees. The result is then the most probable, and among those the one of fewest steps.
         """
         if not tree.children or tree.label != self.grammar.start:
             raise InputError(f"the root is not the normal form's start, {self.grammar.start}")
@@ -46,8 +50,8 @@ class NormalForm:
     def _restored(self, node: Tree, children: list[Tree]) -> Tree:
         if not children:
             return node
-        rhs = tuple([c.label if c.children else Word(c.label) for c in node.children])
-        if rhs == (Word(EPSILON),) and (node.label, ()) in self._shapes:
+        rhs = tuple(map(self._symbol, node.children))
+        if children == [Tree(EPSILON)] and (node.label, ()) in self._shapes:
             rhs = ()
         if (node.label, rhs) not in self._shapes:
             labels = " ".join(child.label for child in node.children)
@@ -56,9 +60,17 @@ class NormalForm:
             return Tree(node.label, children)
         return self._expand(node.label, rhs, children)
 
+    def _symbol(self, node: Tree) -> Symbol:
+        if node.children:
+            return node.label
+        return Word(self.grammar.terminal(node.label) or node.label)
+
     def _spliced(self, node: Tree, hedges: list[list[Tree]]) -> list[Tree]:
+        if not hedges:
+            return [node]
         children = [tree for hedge in hedges for tree in hedge]
-        return children if children and node.label in self._added else [Tree(node.label, children)]
+        label = None if node.label in self._added else self._original.label(node.label)
+        return children if label is None else [Tree(label, children)]
 
 
 def quadratic_form(grammar: CFG) -> NormalForm:
@@ -69,7 +81,8 @@ def quadratic_form(grammar: CFG) -> NormalForm:
     """
     names = _Names(grammar)
     rules = _binarised(grammar.rules, names)
-    return NormalForm(CFG(grammar.start, [*rules, *names.rules]), True, frozenset(names.added))
+    normal = CFG(grammar.start, [*rules, *names.rules], open_vocabulary=grammar.open_vocabulary)
+    return NormalForm(normal, True, grammar, frozenset(names.added))
 
 
 def chomsky_form(grammar: CFG) -> NormalForm:
@@ -90,8 +103,8 @@ def chomsky_form(grammar: CFG) -> NormalForm:
         start = names.define((start,), f"{start}0")
     removal = _Removal([*rules, *names.rules], is_weighted(grammar))
     result, exact = removal.rules(start)
-    normal = CFG(start, useful_rules(start, result))
-    return NormalForm(normal, exact, frozenset(names.added), removal.expand)
+    normal = CFG(start, useful_rules(start, result), open_vocabulary=grammar.open_vocabulary)
+    return NormalForm(normal, exact, grammar, frozenset(names.added), removal.expand)
 
 
 def is_in_chomsky_form(grammar: CFG) -> bool:
@@ -200,7 +213,9 @@ class _Removal:
             for below, total in chains[lhs].items():
                 share = rounded(total)
                 for _, rhs, weight in self._proper[below].values():
-                    result.append(Rule(lhs, rhs, weight and weight * share))
+                    result.append(
+                        Rule(lhs, rhs, weight and (weight if share == 1 else weight * share))
+                    )
         totals = [*empty.values(), *(total for row in chains.values() for total in row.values())]
         return result, all(isinstance(total, Fraction) for total in totals)
 

@@ -1,7 +1,7 @@
 """Partition functions: the total weight Z(A) of the derivations from each nonterminal A."""
 
 from collections.abc import Mapping, Sequence
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 
 from grammars.cfg import CFG, Rule
@@ -9,7 +9,8 @@ from grammars.fixpoints import INFINITY, Value, exact_solution, product
 from grammars.reduction import is_weighted, nonterminals, reduce_grammar, with_rules
 from treebase.errors import InputError, warn
 
-_ROUNDING = Context(prec=15)
+_ROUNDING = Context(prec=15, Emin=MIN_EMIN, Emax=MAX_EMAX)
+_MARGIN = 1 + Fraction(1, 10**12)
 
 
 def total_weights(rules: Sequence[Rule]) -> dict[str, Value]:
@@ -71,6 +72,11 @@ def normalisation(grammar: CFG, locally: bool = False) -> tuple[CFG, bool]:
 def rounded(value: Value) -> Fraction:
     """A fraction as it is, or a finite decimal to 15 digits."""
     return Fraction(_ROUNDING.plus(value)) if isinstance(value, Decimal) else value
+
+
+def upper_bound(value: Value) -> Fraction:
+    """A fraction as it is, or one that is above a finite decimal by more than its error."""
+    return rounded(value) * _MARGIN if isinstance(value, Decimal) else value
 
 
 def approximately(value: Value) -> str:

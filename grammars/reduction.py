@@ -19,7 +19,7 @@ def is_weighted(grammar: CFG) -> bool:
 
 def unweighted(grammar: CFG) -> CFG:
     """The same rules, without weights."""
-    return CFG(grammar.start, (Rule(lhs, rhs) for lhs, rhs, _ in grammar.rules))
+    return with_rules(grammar, (Rule(lhs, rhs) for lhs, rhs, _ in grammar.rules))
 
 
 def productive(rules: Sequence[Rule]) -> set[str]:
@@ -69,4 +69,4 @@ def reduce_grammar(grammar: CFG) -> CFG:
 
 def with_rules(grammar: CFG, rules: Iterable[Rule]) -> CFG:
     """A grammar like this one, with other rules over the same symbols."""
-    return CFG(grammar.start, rules)
+    return CFG(grammar.start, rules, shape=grammar.shape, open_vocabulary=grammar.open_vocabulary)

@@ -131,7 +131,8 @@ def recognises(grammar: CFG, words: Sequence[str], algorithm: str) -> bool:
 def system_for(grammar: CFG, words: Sequence[str], algorithm: str) -> System:
     if algorithm not in ALGORITHMS:
         raise InputError(f"no algorithm is called {algorithm}; there are {', '.join(ALGORITHMS)}")
-    return ALGORITHMS[algorithm](rules_for(grammar, algorithm), list(map(Word, words)))
+    terminals = [Word(grammar.terminal(word) or word) for word in words]
+    return ALGORITHMS[algorithm](rules_for(grammar, algorithm), terminals)
 
 
 @lru_cache(maxsize=4)

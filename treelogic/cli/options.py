@@ -176,6 +176,10 @@ def add_budget_options(parser: argparse.ArgumentParser) -> None:
     )
 
 
+def natural_number(text: str) -> int:
+    return 0 if text == "0" else positive_integer(text)
+
+
 def positive_integer(text: str) -> int:
     """An argparse type for counts and limits."""
     if not text.isdecimal() or int(text) == 0:

@@ -1,0 +1,252 @@
+"""Inspect, transform and generate from context-free grammars. A file `-` is standard input.
+
+examples:
+  treelogic grammar report examples/owls.pcfg
+  treelogic grammar cnf examples/owls.pcfg -o owls-cnf.pcfg
+  treelogic grammar generate examples/telescope.cfg --limit 5
+"""
+
+import argparse
+import json
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+
+from grammars.cfg import CFG
+from grammars.cfg_reader import read_grammar
+from grammars.fixpoints import INFINITY, Value
+from grammars.generation import random_trees, sentences
+from grammars.normal_forms import NormalForm, chomsky_form, quadratic_form
+from grammars.partition import (
+    approximately,
+    exactly,
+    format_value,
+    normalise_grammar,
+    partition_function,
+)
+from grammars.reduction import productive, reduce_grammar
+from grammars.reports import GrammarReport, grammar_report
+from treebase.errors import InputError, printable, warn
+from treebase.text import STANDARD_INPUT
+from treebase.tree import EPSILON, Tree
+from treelogic.cli.operations import Operation
+from treelogic.cli.options import add_encoding_option, natural_number, positive_integer
+from treelogic.cli.output import add_output_option, emit
+
+_SYMBOLS_NAMED = 10
+_SENTENCES_SHOWN = 10
+
+
+def _with_grammar(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("grammar", metavar="GRAMMAR", help="a .cfg or .pcfg file")
+    add_encoding_option(parser)
+    add_output_option(parser)
+
+
+def _with_json(parser: argparse.ArgumentParser) -> None:
+    _with_grammar(parser)
+    parser.add_argument("--json", action="store_true", help="print JSON Lines")
+
+
+def _read(arguments: argparse.Namespace) -> CFG:
+    return read_grammar(arguments.grammar, encoding=arguments.encoding)
+
+
+def _write(arguments: argparse.Namespace, grammar: CFG) -> bool:
+    emit(arguments, str(grammar).splitlines(keepends=True))
+    return True
+
+
+def _print(arguments: argparse.Namespace, lines: Iterable[str]) -> bool:
+    emit(arguments, (printable(line) + "\n" for line in lines))
+    return True
+
+
+def _json(**fields: object) -> str:
+    return json.dumps(fields, ensure_ascii=False)
+
+
+def _number(value: Value) -> float | str:
+    """JSON has no infinity, so that is a string, as is any value that no float can hold."""
+    text = approximately(value)
+    return float(text) if not value or 1e-300 < value < 1e300 else text
+
+
+def _report(arguments: argparse.Namespace) -> bool:
+    """useless symbols, cycles, properness and consistency"""
+    report = grammar_report(_read(arguments))
+    if not arguments.json:
+        return _print(arguments, _report_lines(report))
+    improper, total = report.improper, report.partition
+    fields = {
+        **report._asdict(),
+        "improper": improper and {symbol: _number(value) for symbol, value in improper.items()},
+        "partition": None if total is None else _number(total),
+        "exact": None if total is None else exactly(total),
+        "proper": report.proper,
+        "consistent": report.consistent,
+    }
+    return _print(arguments, [_json(**fields)])
+
+
+def _report_lines(report: GrammarReport) -> Iterator[str]:
+    yield f"start: {report.start}"
+    yield f"rules: {report.rules} ({report.useless_rules} useless)"
+    yield f"nonterminals: {report.nonterminals}"
+    yield f"words: {report.words}"
+    yield f"language: {report.language}"
+    yield f"Chomsky normal form: {'yes' if report.chomsky_form else 'no'}"
+    yield f"undefined: {_some(report.undefined)}"
+    yield f"unproductive: {_some(report.unproductive)}"
+    yield f"unreachable: {_some(report.unreachable)}"
+    yield f"nullable: {_some(report.nullable)}"
+    yield f"left-recursive: {_some(report.left_recursive)}"
+    yield f"cycles: {_some(['{' + _some(group) + '}' for group in report.cycles])}"
+    if report.improper is None or report.partition is None:
+        return
+    sums = [f"{symbol} sums to {format_value(total)}" for symbol, total in report.improper.items()]
+    yield f"proper: no ({_some(sums, ', ')})" if sums else "proper: yes"
+    if report.partition == INFINITY:
+        yield "consistent: no (the grammar diverges)"
+    else:
+        verdict = "yes" if report.consistent else "no"
+        yield f"consistent: {verdict} (Z = {format_value(report.partition)})"
+
+
+def _some(names: Sequence[str], separator: str = " ") -> str:
+    more = f" and {len(names) - _SYMBOLS_NAMED} more" if len(names) > _SYMBOLS_NAMED else ""
+    return separator.join(names[:_SYMBOLS_NAMED]) + more if names else "none"
+
+
+def _reduce(arguments: argparse.Namespace) -> bool:
+    """the grammar without its useless rules"""
+    return _write(arguments, reduce_grammar(_read(arguments)))
+
+
+def _with_undo(parser: argparse.ArgumentParser) -> None:
+    _with_grammar(parser)
+    parser.add_argument(
+        "--undo",
+        metavar="TREES",
+        help="instead, turn bracketed trees of the normal form back into trees of GRAMMAR",
+    )
+
+
+def _quadratic(arguments: argparse.Namespace) -> bool:
+    """an equivalent grammar with at most two symbols on each right-hand side"""
+    return _normal_form(arguments, quadratic_form(_read(arguments)))
+
+
+def _cnf(arguments: argparse.Namespace) -> bool:
+    """an equivalent grammar in Chomsky normal form"""
+    return _normal_form(arguments, chomsky_form(_read(arguments)))
+
+
+def _normal_form(arguments: argparse.Namespace, form: NormalForm) -> bool:
+    if arguments.undo is not None:
+        return _print(arguments, map(str, _undone(arguments, form)))
+    if not form.exact:
+        warn("the weight of the empty derivations was not found to be rational, so it is rounded")
+    return _write(arguments, form.grammar)
+
+
+def _undone(arguments: argparse.Namespace, form: NormalForm) -> Iterator[Tree]:
+    from treebanks.reading import read_chunks
+
+    if arguments.grammar == arguments.undo == STANDARD_INPUT:
+        raise InputError("the grammar and the trees cannot both come from standard input")
+    corpora = read_chunks([arguments.undo], encoding=arguments.encoding)
+    for number, tree in enumerate((tree for corpus in corpora for tree in corpus), 1):
+        try:
+            yield form.undo(tree)
+        except InputError as error:
+            raise InputError(f"tree {number}: {error.cause}") from None
+
+
+def _partition(arguments: argparse.Namespace) -> bool:
+    """the total weight Z of the derivations from each nonterminal"""
+    lines = (
+        _json(symbol=symbol, partition=_number(total), exact=exactly(total))
+        if arguments.json
+        else f"Z({symbol}) = {format_value(total)}"
+        for symbol, total in partition_function(_read(arguments)).items()
+    )
+    return _print(arguments, lines)
+
+
+def _with_locally(parser: argparse.ArgumentParser) -> None:
+    _with_grammar(parser)
+    parser.add_argument(
+        "--locally",
+        action="store_true",
+        help="only scale each symbol's rules to sum to 1, which may change the ratios of trees",
+    )
+
+
+def _normalise(arguments: argparse.Namespace) -> bool:
+    """a proper and consistent grammar, whose trees keep their ratios"""
+    return _write(arguments, normalise_grammar(_read(arguments), locally=arguments.locally))
+
+
+def _with_generation(parser: argparse.ArgumentParser) -> None:
+    _with_json(parser)
+    amount = parser.add_mutually_exclusive_group()
+    amount.add_argument(
+        "--limit", metavar="K", type=positive_integer, help=f"default: {_SENTENCES_SHOWN}"
+    )
+    amount.add_argument("--all", action="store_true", help="go on for as long as there are any")
+    parser.add_argument("--max-length", metavar="N", type=natural_number, help="at most N words")
+    parser.add_argument("--random", action="store_true", help="draw in proportion to the weights")
+    parser.add_argument("--seed", metavar="N", type=int, help="make --random repeatable")
+    parser.add_argument("--trees", action="store_true", help="print a tree for each sentence")
+
+
+def _generate(arguments: argparse.Namespace) -> bool:
+    """sentences, shortest first or at random"""
+    if arguments.seed is not None and not arguments.random:
+        raise InputError("--seed goes with --random")
+    grammar = _read(arguments)
+    if grammar.start not in productive(grammar.rules):
+        warn("the grammar derives no sentence")
+        return False
+    found = False
+
+    def lines() -> Iterator[str]:
+        nonlocal found
+        for words, tree in _generated(grammar, arguments):
+            found = True
+            if arguments.json:
+                yield _json(sentence=" ".join(words), **({"tree": str(tree)} if tree else {}))
+            else:
+                yield str(tree) if tree else " ".join(words) or EPSILON
+
+    limit = None if arguments.all else arguments.limit or _SENTENCES_SHOWN
+    _print(arguments, islice(lines(), limit))
+    return found
+
+
+def _generated(
+    grammar: CFG, arguments: argparse.Namespace
+) -> Iterator[tuple[Sequence[str], Tree | None]]:
+    if arguments.random:
+        for tree in random_trees(grammar, seed=arguments.seed, max_length=arguments.max_length):
+            yield tree.words(), tree if arguments.trees else None
+    elif not arguments.trees:
+        yield from ((words, None) for words in sentences(grammar, max_length=arguments.max_length))
+    else:
+        from parsing.languages import language_forest
+        from parsing.yields import yield_automaton
+
+        language = language_forest(reduce_grammar(grammar))
+        for words in sentences(grammar, max_length=arguments.max_length):
+            yield words, next(language.with_yield(yield_automaton(words)).trees())
+
+
+OPERATIONS = {
+    "report": Operation(_with_json, _report),
+    "reduce": Operation(_with_grammar, _reduce),
+    "quadratic": Operation(_with_undo, _quadratic),
+    "cnf": Operation(_with_undo, _cnf),
+    "partition": Operation(_with_json, _partition),
+    "normalise": Operation(_with_locally, _normalise),
+    "generate": Operation(_with_generation, _generate),
+}
