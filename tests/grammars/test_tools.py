@@ -181,3 +181,10 @@ def test_errors_instead_of_numbers(cli, words, text, cause):
     outcome = cli(*words.split(), "-", stdin=text)
     assert (outcome.status, outcome.out) == (2, "")
     assert cause in outcome.err
+
+
+def test_a_weight_too_long_to_write(cli):
+    squares = "".join(f"A{n} -> A{n + 1} A{n + 1}\n" for n in range(14))
+    outcome = cli("grammar", "cnf", "-", stdin=squares + "A14 -> [0.3] | 'a'")
+    assert (outcome.status, outcome.out) == (2, "")
+    assert "too long" in outcome.err

@@ -25,7 +25,7 @@ from grammars.partition import (
 )
 from grammars.reduction import productive, reduce_grammar
 from grammars.reports import GrammarReport, grammar_report
-from treebase.errors import InputError, printable, warn
+from treebase.errors import InputError, Unsupported, printable, warn
 from treebase.text import STANDARD_INPUT
 from treebase.tree import EPSILON, Tree
 from treelogic.cli.operations import Operation
@@ -34,6 +34,7 @@ from treelogic.cli.output import add_output_option, emit
 
 _SYMBOLS_NAMED = 10
 _SENTENCES_SHOWN = 10
+_MOST_BITS = 14_000  # Python neither writes nor reads integers of more than 4,300 digits.
 
 
 def _with_grammar(parser: argparse.ArgumentParser) -> None:
@@ -52,6 +53,9 @@ def _read(arguments: argparse.Namespace) -> CFG:
 
 
 def _write(arguments: argparse.Namespace, grammar: CFG) -> bool:
+    for lhs, _, weight in grammar.rules:
+        if weight and max(weight.as_integer_ratio()).bit_length() > _MOST_BITS:
+            raise Unsupported(f"the exact weight of a rule for {lhs} is too long for a file")
     emit(arguments, str(grammar).splitlines(keepends=True))
     return True
 
