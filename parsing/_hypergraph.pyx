@@ -9,7 +9,6 @@ come before its head.
 cimport cython
 from libc.math cimport INFINITY
 from libcpp.pair cimport pair
-from libcpp.queue cimport priority_queue
 
 from treebase.budget import checkpoint
 from treebase.errors import BudgetExceeded
@@ -65,44 +64,6 @@ cdef class Hypergraph:
             edge = self.edge_list[e]
             large[edge.head] += large[edge.left] * large[edge.right]
         return large[self.top]
-
-    def smallest(self):
-        """Per item, the fewest nodes it can have, and which of its edges gives that.
-
-        Knuth's generalisation of Dijkstra's algorithm, in O(edges × log edges).
-        """
-        cdef vector[double] sizes
-        cdef vector[int] best
-        cdef vector[char] settled
-        cdef priority_queue[pair[double, int]] queue
-        cdef Edge edge
-        cdef int item, use, steps = 0
-        cdef double size
-        self.index_uses()
-        sizes.assign(self.labels.size(), INFINITY)
-        best.assign(self.labels.size(), -1)
-        settled.resize(self.labels.size())
-        sizes[NIL_ITEM] = 0
-        queue.push(pair[double, int](0, NIL_ITEM))
-        while not queue.empty():
-            item = queue.top().second
-            queue.pop()
-            if settled[item]:
-                continue
-            settled[item] = True
-            for use in range(self.use_start[item], self.use_start[item + 1]):
-                steps += 1
-                if steps & CHECK_MASK == 0:
-                    checkpoint()
-                edge = self.edge_list[self.uses[use]]
-                if not (settled[edge.left] and settled[edge.right]):
-                    continue
-                size = sizes[edge.left] + sizes[edge.right] + (self.labels[edge.head] >= 0)
-                if size < sizes[edge.head] or best[edge.head] < 0:
-                    sizes[edge.head] = size
-                    best[edge.head] = self.uses[use] - self.edge_start[edge.head]
-                    queue.push(pair[double, int](-size, edge.head))
-        return sizes, best
 
     cdef int index_uses(self) except -1:
         """List under each item the edges that it is a tail of. A right `NIL` is left out."""

@@ -51,13 +51,29 @@ cdef class System:
     def of(Hypergraph graph not None, const double[:] logs):
         cdef System system = System()
         cdef Edge edge
+        cdef double own  # Cython passes a conditional expression by a dangling reference.
         checkpoint(8 * graph.edge_list.size())
         system.graph = graph
         system.logs.reserve(graph.edge_list.size())
         for edge in graph.edge_list:
             if edge.rule >= logs.shape[0]:
                 raise ValueError("an edge's rule has no weight")
-            system.logs.push_back(0 if edge.rule < 0 else logs[edge.rule])
+            own = 0 if edge.rule < 0 else logs[edge.rule]
+            system.logs.push_back(own)
+        return system
+
+    @staticmethod
+    def by_size(Hypergraph graph not None):
+        """The system in which a derivation's log weight is minus its number of nodes."""
+        cdef System system = System()
+        cdef Edge edge
+        cdef double own
+        checkpoint(8 * graph.edge_list.size())
+        system.graph = graph
+        system.logs.reserve(graph.edge_list.size())
+        for edge in graph.edge_list:
+            own = -1 if graph.labels[edge.head] >= 0 else 0
+            system.logs.push_back(own)
         return system
 
     def terms(self, int item):

@@ -13,6 +13,7 @@ from treebase.budget import checkpoint
 from treebase.errors import InputError, Unsupported, warn
 
 _ADDED_ROOT = "TOP"
+_MOST_BITS = 14_000  # Python turns no longer integer into text.
 
 
 def intersection_grammar(graph: Hypergraph, labels: Sequence[str], weights: Weights) -> CFG:
@@ -24,6 +25,8 @@ def intersection_grammar(graph: Hypergraph, labels: Sequence[str], weights: Weig
         raise InputError("a forest without trees has no grammar")
     writer = _GrammarWriter(graph, labels, weights)
     rules = list(writer.rules())
+    if any(max(r.weight.as_integer_ratio()) >> _MOST_BITS for r in rules if r.weight):
+        raise Unsupported("a weight has too many digits for a grammar; scale the costs down")
     if all(rule.weight == 1 for rule in rules) and not weights.are_given:
         rules = [Rule(lhs, rhs) for lhs, rhs, _ in rules]
     return CFG(rules[0].lhs, rules, shape=writer.shape)

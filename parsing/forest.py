@@ -27,6 +27,8 @@ from treebase.tree import Letter, Tree
 
 T = TypeVar("T")
 
+_GREATEST_PENALTY = 1e100
+
 _transitions: WeakKeyDictionary[Deterministic[Any], Transitions] = WeakKeyDictionary()
 _completed_transitions: WeakKeyDictionary[Deterministic[Any], Transitions] = WeakKeyDictionary()
 
@@ -138,7 +140,8 @@ class Forest(Automaton[int]):
             )
             if (label := graph.label(item)) != HEDGE and graph.edges(item)[0][0] != NIL
         ]
-        return sorted(reversed(found), key=lambda row: (row[0].start, -row[0].end))
+        found.reverse()  # So that a parent comes before its only child.
+        return sorted(found, key=lambda row: (row[0].start, -row[0].end))
 
     def posteriors(self) -> dict[Constituent, float]:
         """How often a tree is expected to have each constituent: its probability, unless a
@@ -169,8 +172,8 @@ class Forest(Automaton[int]):
 
     def penalised(self, automaton: Deterministic[Any], penalty: Fraction | float) -> "Forest":
         """The same trees, with `penalty` off the log weight of those that the automaton rejects."""
-        if not math.isfinite(penalty):
-            raise InputError(f"a penalty must be finite, unlike {penalty}")
+        if not -_GREATEST_PENALTY < penalty < _GREATEST_PENALTY:
+            raise InputError(f"a penalty must be less than {_GREATEST_PENALTY:g}")
         weights, completed = self._weights.extended(), Completed(automaton)
         factor = Factor(penalty=Fraction(penalty))
         graph = product(

@@ -2,7 +2,7 @@
 
 from functools import lru_cache
 
-from grammars.cfg import CFG, Rule, Word
+from grammars.cfg import CFG, Word
 from parsing.forest import Forest
 from parsing.languages import parse_forest
 from parsing.yields import YieldAutomaton
@@ -21,9 +21,10 @@ def lattice_forest(grammar: CFG, lattice: Lattice) -> Forest:
 @lru_cache(maxsize=4)
 def _rarest_words(grammar: CFG) -> list[str]:
     """For each nonterminal that rewrites to single words, the one of least weight above 0."""
-    rarest: dict[str, tuple[Rule, str]] = {}
-    for rule in grammar.rules:
-        if len(rule.rhs) == 1 and isinstance(word := rule.rhs[0], Word) and rule.weight != 0:
-            if rule.lhs not in rarest or (rule.weight or 1) < (rarest[rule.lhs][0].weight or 1):
-                rarest[rule.lhs] = rule, word.text
-    return [word for _, word in rarest.values()]
+    lexical = [
+        (lhs, rhs[0].text, weight or 1)
+        for lhs, rhs, weight in grammar.rules
+        if len(rhs) == 1 and isinstance(rhs[0], Word) and weight != 0
+    ]
+    lexical.sort(key=lambda entry: entry[2], reverse=True)
+    return list({lhs: word for lhs, word, _ in lexical}.values())

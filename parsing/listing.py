@@ -5,7 +5,7 @@ edge, or an earlier derivation with one tail moved on to its own next. Cycles do
 a derivation only ever asks for the successors of its own proper parts.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from heapq import heapify, heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
@@ -34,25 +34,22 @@ class _Derivation(NamedTuple):
 
 
 def smallest_first(graph: Hypergraph, labels: Sequence[str]) -> Iterator[Tree]:
-    """The trees by number of nodes. After O(edges × log edges), each costs about its size."""
-
-    def terms(item: int) -> list[tuple[float, int, int]]:
-        own = -float(graph.label(item) != HEDGE)
-        return [(own, left, right) for left, right, _ in graph.edges(item)]
-
-    sizes, chosen = graph.smallest()
-    for tree, _ in _Lister(graph, labels, terms, [-size for size in sizes], chosen):
+    """The trees by number of nodes."""
+    for tree, _ in best_first(graph, labels, System.by_size(graph)):
         yield tree
 
 
 def best_first(
     graph: Hypergraph, labels: Sequence[str], system: System
 ) -> Iterator[tuple[Tree, float]]:
-    """The trees with their log weights, greatest first, at the same cost."""
+    """The trees with their log weights, greatest first.
+
+    Once the best is found, each costs about its size.
+    """
     best = system.best()
     if best is None:
         raise Divergent("no parse is best: a cycle weighs more than 1, so the weights diverge")
-    return iter(_Lister(graph, labels, system.terms, *best))
+    return iter(_Lister(graph, labels, system, *best))
 
 
 class _Lister:
@@ -62,13 +59,13 @@ class _Lister:
         self,
         graph: Hypergraph,
         labels: Sequence[str],
-        terms: Callable[[int], list[tuple[float, int, int]]],
+        system: System,
         scores: Sequence[float],
         best_edges: Sequence[int],
     ) -> None:
         self.graph = graph
         self.labels = labels
-        self.terms = terms
+        self.terms = system.terms
         self.scores = scores
         self.best_edges = best_edges
         self.derivations: dict[_Ranked, _Derivation | None] = {(NIL, 1): None}

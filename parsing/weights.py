@@ -7,8 +7,9 @@ from fractions import Fraction
 from functools import cached_property, lru_cache
 from typing import NamedTuple, Protocol
 
+from treebase.errors import Unsupported
 from treebase.numbering import Numbering
-from treebase.semirings import log_of, weight_of_log
+from treebase.semirings import GREATEST_LOG, log_of, weight_of_log
 
 _ONE = Fraction(1)
 
@@ -73,6 +74,8 @@ class Weights:
     def value(self, number: int) -> Fraction:
         """The total weight, which is exact unless there is a penalty."""
         factor = self[number]
+        if abs(factor.penalty) > GREATEST_LOG:
+            raise Unsupported(f"a penalty above {GREATEST_LOG} cannot be written as a fraction")
         return factor.total * weight_of_log(-float(factor.penalty))
 
     def logs(self, *, best: bool = False) -> "array[float]":

@@ -11,7 +11,7 @@ from fractions import Fraction
 from treebase.errors import InputError, Place, warn
 from treebase.files import atomic_write
 from treebase.lattices import Arc, Lattice
-from treebase.semirings import log_of, weight_of_log
+from treebase.semirings import GREATEST_LOG, log_of, weight_of_log
 from treebase.text import PathLike, read_text, source_name
 
 _EMPTY = ("<eps>", "<epsilon>", "@0@", "@_EPSILON_SYMBOL_@", "ε")
@@ -19,7 +19,6 @@ _ESCAPES = {" ": "@_SPACE_@", "\t": "@_TAB_@"}
 _NUMBER = re.compile(
     r"(?i)[-+]?(inf|infinity|nan|\d+/0*[1-9]\d*|(\d+\.?\d*|\.\d+)(e[-+]?\d{1,4})?)", re.ASCII
 )
-_GREATEST_COST = 1e6
 
 
 def read_lattice(
@@ -97,8 +96,8 @@ class _Reader:
             if value < 0:
                 raise self.error("a probability cannot be negative", fields[0])
             return value
-        if abs(value) > _GREATEST_COST:
-            raise self.error(f"a cost must be within ±{_GREATEST_COST:.0f}, or inf", fields[0])
+        if abs(value) > GREATEST_LOG:
+            raise self.error(f"a cost must be within ±{GREATEST_LOG}, or inf", fields[0])
         return weight_of_log(-float(value))
 
     def error(self, cause: str, field: re.Match[str]) -> InputError:

@@ -13,6 +13,9 @@ from treebase.errors import InputError, Unsupported
 T = TypeVar("T")
 K = TypeVar("K", bound=Hashable)
 
+GREATEST_LOG = 1_000_000
+"""Beyond this logarithm, a weight is too long a fraction to work with."""
+
 
 class Divergent(InputError):
     """The weights of infinitely many derivations have no finite sum, or no greatest."""

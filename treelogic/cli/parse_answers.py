@@ -27,7 +27,7 @@ SEMIRINGS: dict[str, semirings.Semiring[Any]] = {
     "exact": semirings.EXACT,
 }
 
-_NO_TREE = "()"
+_NO_TREE = "(())"
 _NULL_KEYS = {
     "trees": ("tree", "count"),
     "count": ("count",),
