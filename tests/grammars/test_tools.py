@@ -13,6 +13,7 @@ from grammars.normal_forms import chomsky_form, is_in_chomsky_form, quadratic_fo
 from grammars.partition import normalise_grammar, partition_function
 from grammars.reduction import productive, reduce_grammar
 from grammars.reports import grammar_report
+from grammars.word_classes import word_classes
 from parsing.languages import language_forest
 from parsing.yields import yield_automaton
 from tests.grammars.naive_weights import random_weighted, sentence_weight, strings, tree_weight
@@ -72,11 +73,11 @@ def test_new_names_do_not_clash():
 
 
 def test_undoing_restores_the_shape_and_keeps_unknown_words():
-    rules = parse_grammar("S^x -> N^y @S\n@S -> N^y N^y\nN^y -> 'owls'").rules
+    unknown = word_classes("cats")[0]
+    rules = parse_grammar(f"S^x -> N^y @S\n@S -> N^y N^y\nN^y -> 'owls' | '{unknown}'").rules
     form = chomsky_form(CFG("S^x", rules, shape=Shape(), open_vocabulary=True))
-    (tree,) = treelogic.parse("owls owls owls", grammar=form.grammar)
-    assert str(form.undo(tree)) == "(S (N owls) (N owls) (N owls))"
-    assert form.grammar.covers("Owls")
+    (tree,) = treelogic.parse("owls cats owls", grammar=form.grammar)
+    assert str(form.undo(tree)) == "(S (N owls) (N cats) (N owls))"
 
 
 def test_partition_functions():

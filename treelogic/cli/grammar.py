@@ -80,10 +80,11 @@ def _report(arguments: argparse.Namespace) -> bool:
     report = grammar_report(_read(arguments))
     if not arguments.json:
         return _print(arguments, _report_lines(report))
-    improper, total = report.improper, report.partition
+    sums = {symbol: _number(value) for symbol, value in (report.improper or {}).items()}
+    total = report.partition
     fields = {
         **report._asdict(),
-        "improper": improper and {symbol: _number(value) for symbol, value in improper.items()},
+        "improper": None if report.improper is None else sums,
         "partition": None if total is None else _number(total),
         "exact": None if total is None else exactly(total),
         "proper": report.proper,
