@@ -13,6 +13,7 @@ import warnings
 from collections.abc import Sequence
 from enum import IntEnum
 from importlib import import_module
+from typing import TextIO
 
 from treebase.budget import Budget
 from treebase.errors import (
@@ -57,9 +58,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
     # No matrix is multiplied here, and a pool of threads would only slow numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("always", TreelogicWarning)
@@ -90,6 +89,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("error", error)
         return Status.BAD_INPUT
     return Status.YES if found else Status.NO
+
+
+def _reliable(stream: TextIO) -> TextIO:
+    """The stream in UTF-8, and never without a buffer."""
+    if not isinstance(stream, io.TextIOWrapper):
+        return stream
+    if isinstance(stream.buffer, io.RawIOBase):
+        # Under `python -u`, the rest of a write that the budget's timer cuts short would be lost.
+        stream = open(stream.fileno(), "w", buffering=1, closefd=False)  # noqa: SIM115
+    stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    return stream
 
 
 def _dispatch(words: list[str]) -> bool:
