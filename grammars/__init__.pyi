@@ -15,3 +15,6 @@ from .reduction import reduce_grammar as reduce_grammar
 from .regular import derivation_automaton as derivation_automaton
 from .regular import yield_grammar as yield_grammar
 from .reports import grammar_report as grammar_report
+from .induction import PRESET as PRESET
+from .induction import Induction as Induction
+from .induction import induce as induce

@@ -9,7 +9,7 @@ import sys
 from fractions import Fraction
 from itertools import islice
 
-from grammars.cfg import CFG, Rule, Symbol, Word
+from grammars.cfg import CFG, Rule, Shape, Symbol, Word, misplaced_part
 from treebase.errors import InputError, Place, warn
 from treebase.text import PathLike, normalise, read_text, source_name
 from treebase.tree import EPSILON
@@ -59,6 +59,9 @@ class _Reader:
         self.rules: list[Rule] = []
         self.positions: list[int] = []
         self.start: tuple[str, int] | None = None
+        self.shape: Shape | None = None
+        self.open_vocabulary = False
+        self.weights: dict[str, Fraction] = {}
         self.symbols: dict[str, Symbol] = {}
         self.first_uses: dict[Symbol, int] = {}
         # These stand for no symbol at all, unless they have rules, as Penn's tag '' does.
@@ -77,7 +80,10 @@ class _Reader:
         if start not in defined:
             raise InputError(f"the start symbol {start} has no rules", self._place(at))
         weighted = any(rule.weight is not None for rule in self.rules)
-        grammar = CFG(start, self._with_remainders() if weighted else self.rules)
+        if self.shape is not None:
+            self._check_parts(self.shape, start, at)
+        rules = self._with_remainders() if weighted else self.rules
+        grammar = CFG(start, rules, shape=self.shape, open_vocabulary=self.open_vocabulary)
         if self.start is None and start != "S" and "S" in defined - grammar.reachable():
             warn(
                 f"the start symbol is {start}, from the first rule, and S is unreachable; "
@@ -103,16 +109,46 @@ class _Reader:
         return self._alternatives(lhs, at + 2)
 
     def _directive(self, at: int) -> int:
+        if self.tokens[at] in ("%shape", "%unknown"):
+            return self._versioned_directive(at)
         if self.tokens[at : at + 2] == ["%", "start"]:
             at += 1
         elif self.tokens[at] != "%start":
-            raise InputError("unknown directive: the only one is %start", self._place(at))
+            cause = "unknown directive: expected %start, %shape or %unknown"
+            raise InputError(cause, self._place(at))
         if self.start is not None:
             raise InputError("a second %start", self._place(at))
         self.start = self._nonterminal(at + 1), at + 1
         if self.tokens[at + 2] not in ("\n", ""):
             raise InputError("%start takes one nonterminal", self._place(at + 2))
         return at + 2
+
+    def _versioned_directive(self, at: int) -> int:
+        name, end = self.tokens[at], self.tokens.index("\n", at)
+        if self.tokens[at + 1] != "1":
+            raise InputError(f"expected 1, the only known version of {name}", self._place(at + 1))
+        if self.shape is not None if name == "%shape" else self.open_vocabulary:
+            raise InputError(f"a second {name}", self._place(at))
+        marks = [self._symbol(position) for position in range(at + 2, end)]
+        if name == "%unknown":
+            if marks:
+                raise InputError("%unknown takes only its version", self._place(at + 2))
+            self.open_vocabulary = True
+            return end
+        texts = [mark.text for mark in marks if isinstance(mark, Word) and len(mark.text) == 1]
+        if not len(marks) == len(set(texts)) == 2:
+            cause = "expected two different characters in quotes, as in %shape 1 '^' '@'"
+            raise InputError(cause, self._place(at + 2))
+        self.shape = Shape(*texts)
+        return end
+
+    def _check_parts(self, shape: Shape, start: str, start_at: int) -> None:
+        if start.startswith(shape.part):
+            cause = f"the start symbol {start} must be a node, not a part of one"
+            raise InputError(cause, self._place(start_at))
+        for rule, at in zip(self.rules, self.positions, strict=True):
+            if fault := misplaced_part(rule, shape):
+                raise InputError(fault, self._place(at))
 
     def _alternatives(self, lhs: str, at: int) -> int:
         tokens, symbols = self.tokens, self.symbols
@@ -125,7 +161,9 @@ class _Reader:
                 if token in self.blanks:
                     pass
                 elif token[0] == "[" and token != "[":
-                    weight = self._weight(at)
+                    weight = self.weights.get(token)
+                    if weight is None:
+                        weight = self.weights[token] = self._weight(at)
                 else:
                     rhs.append(symbols.get(token) or self._symbol(at))
                 at += 1

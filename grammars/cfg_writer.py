@@ -2,6 +2,7 @@
 
 import re
 from fractions import Fraction
+from functools import cache
 
 from grammars.cfg import CFG, Symbol, Word
 from treebase.files import atomic_write
@@ -18,10 +19,15 @@ def write_grammar(grammar: CFG, path: PathLike) -> None:
 
 
 def format_grammar(grammar: CFG) -> str:
-    """The start symbol, then one rule a line."""
+    """The directives, then one rule a line."""
     lines = [f"%start {_symbol(grammar.start)}"]
+    if grammar.shape is not None:
+        lines.append(" ".join(["%shape 1", *(_symbol(Word(mark)) for mark in grammar.shape)]))
+    if grammar.open_vocabulary:
+        lines.append("%unknown 1")
+    spell = cache(_symbol)
     for lhs, rhs, weight in grammar.rules:
-        parts = [_symbol(lhs), "->", *map(_symbol, rhs)]
+        parts = [spell(lhs), "->", *map(spell, rhs)]
         if weight is not None:
             parts.append(f"[{_weight(weight)}]")
         lines.append(" ".join(parts))
@@ -50,5 +56,7 @@ def _visible(text: str) -> str:
 
 def _weight(weight: Fraction) -> str:
     """A decimal if a short one is exact, else a fraction."""
+    if 10**15 % weight.denominator:
+        return str(weight)
     decimal = f"{float(weight):.15f}".rstrip("0") if weight < 1 else ""
     return decimal if weight and decimal and Fraction(decimal) == weight else str(weight)

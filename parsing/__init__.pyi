@@ -4,3 +4,6 @@ from .forest import Forest as Forest
 from .forest import Parse as Parse
 from .languages import language_forest as language_forest
 from .mps.search import most_probable_strings as most_probable_strings
+from .scoring import Score as Score
+from .scoring import parseval as parseval
+from .viterbi import best_parse as best_parse

@@ -1,10 +1,11 @@
 """The forests that parsing starts from: a grammar's trees, or all trees over some labels."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache
 from weakref import WeakKeyDictionary
 
 from grammars.cfg import CFG, Symbol, Word
-from parsing._hypergraph import EMPTY_LEAF, HEDGE, NIL, Builder
+from parsing._hypergraph import EMPTY_LEAF, HEDGE, NIL, NO_RULE, Builder
 from parsing.forest import Forest
 from parsing.yields import YieldAutomaton
 from treebase.tree import EPSILON
@@ -20,40 +21,66 @@ def language_forest(grammar: CFG) -> Forest:
 
 
 def parse_forest(grammar: CFG, automaton: YieldAutomaton) -> Forest:
-    """The trees of the grammar whose words the automaton accepts."""
-    return language_forest(grammar).with_yield(automaton)
+    """The trees of the grammar whose words the automaton accepts.
+
+    They have the grammar's shape, and a leaf shows the word even where a class matched it.
+    """
+    if not grammar.open_vocabulary:
+        return language_forest(grammar).with_yield(automaton)
+    spellings: dict[str, list[str]] = {}
+    for word in dict.fromkeys(arc[1] for arc in automaton.arcs):
+        if (terminal := grammar.terminal(word)) is not None:
+            spellings.setdefault(terminal, []).append(word)
+    return _derived_trees(grammar, spellings).with_yield(automaton)
 
 
-def _derived_trees(grammar: CFG) -> Forest:
-    """One node for each symbol, and one hedge for each distinct suffix of a right-hand side."""
+def _derived_trees(grammar: CFG, spellings: Mapping[str, Sequence[str]] | None = None) -> Forest:
+    """One item for each symbol, and one hedge for each distinct suffix of a right-hand side.
+
+    If `spellings` are given, a terminal stands for just the words that they list for it.
+    """
     builder = Builder()
     labels = {EPSILON: 0}
-    nodes: dict[Symbol, int] = {}
-    hedges: dict[tuple[int, int], int] = {}
+    hedges: dict[tuple[Symbol, int], int] = {}
 
-    def node(symbol: Symbol) -> int:
-        if symbol not in nodes:
-            label = symbol.text if isinstance(symbol, Word) else symbol
-            nodes[symbol] = builder.item(labels.setdefault(label, len(labels)))
-            if isinstance(symbol, Word):
-                builder.edge(nodes[symbol], NIL)
-        return nodes[symbol]
+    @cache
+    def item(symbol: Symbol) -> int:
+        label = symbol.text if isinstance(symbol, Word) else grammar.label(symbol)
+        new = builder.item(HEDGE if label is None else labels.setdefault(label, len(labels)))
+        if isinstance(symbol, Word):
+            builder.edge(new, NIL)
+        return new
 
-    def hedge(first: int, rest: int) -> int:
-        item = hedges.get((first, rest))
-        if item is None:
-            item = hedges[first, rest] = builder.item(HEDGE)
-            builder.edge(item, first, rest)
-        return item
+    def link(head: int, first: Symbol, rest: int, rule: int) -> None:
+        if spellings is None or isinstance(first, str):
+            builder.edge(head, item(first), rest, rule)
+        else:
+            for word in spellings.get(first.text, ()):
+                builder.edge(head, item(Word(word)), rest, rule)
 
-    empty_leaf = builder.item(labels[EPSILON])
+    def hedge(symbols: Sequence[Symbol]) -> int:
+        rest = NIL
+        for symbol in reversed(symbols):
+            if isinstance(symbol, str) and grammar.label(symbol) is None:
+                rest = item(symbol)
+                continue
+            if (symbol, rest) not in hedges:
+                hedges[symbol, rest] = builder.item(HEDGE)
+                link(hedges[symbol, rest], symbol, rest, NO_RULE)
+            rest = hedges[symbol, rest]
+        return rest
+
+    empty_leaf, empty = builder.item(labels[EPSILON]), builder.item(HEDGE)
     builder.edge(empty_leaf, NIL, NIL, EMPTY_LEAF)
+    builder.edge(empty, empty_leaf)
     for number, (lhs, rhs, _) in enumerate(grammar.rules):
-        children = NIL if rhs else hedge(empty_leaf, NIL)
-        for symbol in reversed(rhs):
-            children = hedge(node(symbol), children)
-        builder.edge(node(lhs), children, NIL, number)
-    return Forest(builder.finish([node(grammar.start)]), tuple(labels), grammar.rules)
+        if spellings is not None and rhs and type(rhs[0]) is Word and rhs[0].text not in spellings:
+            continue
+        if grammar.label(lhs) is None:
+            link(item(lhs), rhs[0], hedge(rhs[1:]), number)
+        else:
+            builder.edge(item(lhs), hedge(rhs) if rhs else empty, NIL, number)
+    return Forest(builder.finish([item(grammar.start)]), tuple(labels), grammar.rules)
 
 
 def free_forest(categories: Iterable[str], words: Iterable[str]) -> Forest:

@@ -1,0 +1,108 @@
+"""Training trees: a treebank's nodes, cleaned, with room for the marks that refine them."""
+
+import re
+from array import array
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+
+from logic.heads import resolve_heads
+from logic.mso.syntax import Mso
+from logic.pdl.evaluate import Evaluator
+from logic.syntax import Formula
+from logic.tregex.syntax import Tregex
+from treebanks.corpus import Corpus
+from treebanks.heads import HeadTable
+from treebase.errors import InputError, warn
+from treebase.tree import basic_category
+
+_TRACE = re.compile(r"\*[A-Za-z]+\*(-\d+)?|\*-\d+")
+_MAY_BE_SILENT = re.compile(r"C|NP|W\w+P")
+
+
+@dataclass(slots=True, eq=False)
+class Node:
+    """A node that is being annotated. A leaf's label is its word."""
+
+    label: str
+    original: str
+    children: list["Node"]
+    marks: list[str] = field(default_factory=list)
+    ancestors: list[str] = field(default_factory=list)
+    parent: "Node | None" = None
+
+    @property
+    def is_tag(self) -> bool:
+        return len(self.children) == 1 and not self.children[0].children
+
+    @property
+    def category(self) -> str:
+        return basic_category(self.label)
+
+
+def training_trees(
+    corpus: Corpus, *, strip_tags: bool, strip_traces: bool, marks: Mapping[int, list[str]]
+) -> Iterator[list[Node]]:
+    """For each tree that keeps a rule, its inner nodes: children before parents, the root last."""
+    if corpus.is_dependency:
+        raise InputError("a grammar is induced from phrase structure, not from dependency trees")
+    for root in corpus.roots:
+        built: dict[int, Node] = {}
+        inner = []
+        for number in reversed(range(root, corpus.ends[root])):
+            label = corpus.label(number)
+            if corpus.ends[number] == number + 1:
+                built[number] = Node(label, label, [])
+                continue
+            children = [built[child] for child in corpus.children(number) if child in built]
+            node = Node(basic_category(label) if strip_tags else label, label, children)
+            under_root = corpus.parents[number] == root
+            if not children or (strip_traces and _is_unspoken(node, under_root)):
+                continue
+            node.marks += marks.get(number, ())
+            for child in children:
+                child.parent = node
+            built[number] = node
+            inner.append(node)
+        if inner:
+            yield inner
+
+
+def _is_unspoken(node: Node, under_root: bool) -> bool:
+    """Whether this is an empty element, or a Penn-historical id or comment."""
+    if not node.is_tag:
+        return False
+    word = node.children[0].label
+    return bool(
+        node.original in ("-NONE-", "CODE")
+        or (node.original == "ID" and under_root)
+        or _TRACE.fullmatch(word)
+        or (word in ("0", "*") and _MAY_BE_SILENT.fullmatch(node.category))
+    )
+
+
+def formula_marks(
+    corpus: Corpus, formulas: Mapping[str, Formula], heads: HeadTable | None
+) -> dict[int, list[str]]:
+    """By node, the names of the formulas that hold there."""
+    from logic.mso.evaluate import MsoEvaluator
+    from logic.tregex.evaluate import TregexEvaluator
+
+    marks: dict[int, list[str]] = {}
+    for name, formula in formulas.items():
+        evaluator: Evaluator | MsoEvaluator | TregexEvaluator
+        if isinstance(formula, Mso):
+            evaluator = MsoEvaluator(resolve_heads(formula, heads))
+            if not evaluator.selects_nodes:
+                raise InputError(f"the refinement {name} must have one free node variable")
+        elif isinstance(formula, Tregex):
+            evaluator = TregexEvaluator(formula, heads=heads)
+        else:
+            evaluator = Evaluator(formula, heads=heads)
+        found = evaluator.select(corpus)
+        nodes = found if isinstance(found, array) else found.members()
+        inner = [node for node in nodes if corpus.ends[node] > node + 1]
+        if not inner:
+            warn(f"the refinement {name} holds at no inner node")
+        for node in inner:
+            marks.setdefault(node, []).append(name)
+    return marks

@@ -1,0 +1,52 @@
+"""Reads a parser's output, in which a sentence may have no tree."""
+
+import json
+import os
+
+from treebanks._brackets import Scanner
+from treebanks.brackets import scan_brackets
+from treebanks.corpus import Corpus, Vocabulary
+from treebanks.index import is_index
+from treebanks.reading import load
+from treebase.errors import InputError, Place
+from treebase.text import STANDARD_INPUT, PathLike, normalise, read_text, source_name
+from treebase.tree import Tree
+
+
+def read_parses(path: PathLike, *, encoding: str | None = None) -> list[Tree | None]:
+    """The bracketed trees of a treebank, or the `tree` of each line of JSON Lines.
+
+    A failure, which is `(())`, `()` or a null, gives None.
+    """
+    trees: list[Tree | None]
+    if path != STANDARD_INPUT and (os.path.isdir(path) or is_index(path)):
+        trees = list(load(path, encoding=encoding))
+    else:
+        text, source = read_text(path, encoding), source_name(path)
+        if text.lstrip().startswith("{"):
+            lines = enumerate(text.split("\n"), 1)
+            trees = [_json_tree(line, Place(source, n)) for n, line in lines if line.strip()]
+        else:
+            trees = list(_bracketed(text, source))
+    return [t if t is not None and any(n.label for n in t.nodes()) else None for t in trees]
+
+
+def _json_tree(line: str, place: Place) -> Tree | None:
+    try:
+        text = json.loads(line)["tree"]
+        if text is None:
+            return None
+        (tree,) = _bracketed(normalise(text), place.source)
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError, InputError):
+        cause = 'expected a JSON object whose "tree" is one bracketed tree or null'
+        raise InputError(cause, place) from None
+    return tree
+
+
+def _bracketed(text: str, source: str) -> Corpus:
+    vocabulary = Vocabulary()
+    scanner = Scanner(vocabulary)
+    scanner.begin_file(0)
+    for _ in scan_brackets(scanner, iter([text.encode()]), source, skip_bad=False):
+        pass
+    return Corpus(vocabulary, [source], *scanner.take())

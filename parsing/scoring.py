@@ -1,0 +1,148 @@
+"""PARSEVAL: labelled brackets of parses against those of gold trees, by evalb's conventions."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from treebase.errors import InputError, warn
+from treebase.tree import EPSILON, Tree, basic_category
+
+_PUNCTUATION = frozenset([",", ":", "``", "''", "."])
+_WRAPPERS = frozenset(["", "ROOT", "TOP"])
+_SAME = {"PRT": "ADVP"}
+
+
+@dataclass(frozen=True)
+class Score:
+    """Totals over the sentences that were scored, and percentages from them."""
+
+    sentences: int = 0
+    failed: int = 0
+    gold_brackets: int = 0
+    test_brackets: int = 0
+    matched_brackets: int = 0
+    crossing_brackets: int = 0
+    exact_sentences: int = 0
+    words: int = 0
+    correct_tags: int = 0
+
+    @property
+    def precision(self) -> float:
+        return _percentage(self.matched_brackets, self.test_brackets)
+
+    @property
+    def recall(self) -> float:
+        return _percentage(self.matched_brackets, self.gold_brackets)
+
+    @property
+    def f1(self) -> float:
+        return _percentage(2 * self.matched_brackets, self.gold_brackets + self.test_brackets)
+
+    @property
+    def exact_match(self) -> float:
+        return _percentage(self.exact_sentences, self.sentences)
+
+    @property
+    def tagging_accuracy(self) -> float:
+        return _percentage(self.correct_tags, self.words)
+
+
+class _Bracket(NamedTuple):
+    label: str
+    start: int
+    end: int
+
+
+class _Analysis(NamedTuple):
+    words: list[str]
+    tags: list[str | None]
+    brackets: list[_Bracket]
+
+
+def parseval(
+    gold: Iterable[Tree], test: Iterable[Tree | None], *, max_length: int | None = None
+) -> Score:
+    """The score of the parses, of which None is a failure: all its gold brackets are missed.
+
+    Empty elements, function tags and a root `ROOT` or `TOP` are ignored, and PRT is ADVP. Both
+    sides lose the tokens whose *gold* tag is punctuation, though `max_length` counts them. A
+    parse of other words than its gold tree's gets a warning and counts as a failure.
+    """
+    gold, test = list(gold), list(test)
+    if len(gold) != len(test):
+        raise InputError(f"the gold trees number {len(gold):,}, but the parses {len(test):,}")
+    totals: Counter[str] = Counter()
+    for number, (gold_tree, test_tree) in enumerate(zip(gold, test, strict=True), 1):
+        wanted = _analyse(gold_tree)
+        if max_length is not None and len(wanted.words) > max_length:
+            continue
+        found = None if test_tree is None else _analyse(test_tree)
+        if found is not None and found.words != wanted.words:
+            warn(f"parse {number} counts as failed: {_difference(wanted.words, found.words)}")
+            found = None
+        totals.update(_compare(wanted, found))
+    return Score(**totals)
+
+
+def _analyse(tree: Tree) -> _Analysis:
+    if tree.word is not None:
+        raise InputError("PARSEVAL scores phrase structure, not dependency trees")
+    words: list[str] = []
+    tags: list[str | None] = []
+    brackets = []
+    # A node to enter, or one to leave and the offset at which it started.
+    pending: list[tuple[Tree, int | None]] = [(tree, None)]
+    while pending:
+        node, start = pending.pop()
+        label = basic_category(node.label)
+        if start is not None:
+            if node is not tree or label not in _WRAPPERS:
+                brackets.append(_Bracket(_SAME.get(label, label), start, len(words)))
+        elif len(node.children) > 1 or (node.children and node.children[0].children):
+            pending.append((node, len(words)))
+            pending += [(child, None) for child in reversed(node.children)]
+        elif label != "-NONE-" or not node.children:
+            word = (node.children or (node,))[0].label
+            if word != EPSILON:
+                words.append(word)
+                tags.append(label if node.children else None)
+    return _Analysis(words, tags, brackets)
+
+
+def _compare(gold: _Analysis, test: _Analysis | None) -> dict[str, int]:
+    kept = [position for position, tag in enumerate(gold.tags) if tag not in _PUNCTUATION]
+    offsets = [0]
+    for tag in gold.tags:
+        offsets.append(offsets[-1] + (tag not in _PUNCTUATION))
+
+    def brackets(analysis: _Analysis) -> Counter[_Bracket]:
+        moved = (_Bracket(label, offsets[i], offsets[j]) for label, i, j in analysis.brackets)
+        return Counter(bracket for bracket in moved if bracket.start < bracket.end)
+
+    wanted = brackets(gold)
+    totals = {"sentences": 1, "gold_brackets": wanted.total(), "words": len(kept)}
+    if test is None:
+        return totals | {"failed": 1}
+    found = brackets(test)
+    return totals | {
+        "test_brackets": found.total(),
+        "matched_brackets": (wanted & found).total(),
+        "crossing_brackets": sum(
+            any(a < i < b < j or i < a < j < b for _, a, b in wanted)
+            for _, i, j in (found - wanted).elements()
+        ),
+        "exact_sentences": wanted == found,
+        "correct_tags": sum(gold.tags[position] == test.tags[position] for position in kept),
+    }
+
+
+def _difference(gold: Sequence[str], test: Sequence[str]) -> str:
+    for position, (wanted, found) in enumerate(zip(gold, test, strict=False), 1):
+        if wanted != found:
+            return f"word {position} is '{found}', but '{wanted}' in the gold tree"
+    return f"its length is {len(test)}, but the gold tree's is {len(gold)}"
+
+
+def _percentage(part: int, whole: int) -> float:
+    return 100 * part / whole if whole else 0.0

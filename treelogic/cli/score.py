@@ -1,0 +1,57 @@
+"""Score parses against gold trees: PARSEVAL, with evalb's usual conventions.
+
+Function tags, empty elements and a root ROOT or TOP are ignored, and PRT counts as ADVP. Tokens
+whose gold tag is punctuation are dropped. TEST holds bracketed trees in the order of GOLD, with
+(()) for a failure, or the output of 'parse --best --json'. A failure misses all its brackets.
+
+examples:
+  treelogic score examples/sample.ptb examples/sample.ptb
+  treelogic parse --grammar good.pcfg --best --json < test.txt | treelogic score test.ptb -
+"""
+
+import argparse
+import json
+from dataclasses import asdict
+
+from parsing.parse_files import read_parses
+from parsing.scoring import parseval
+from treebanks.reading import load
+from treebase.errors import InputError, warn
+from treebase.text import STANDARD_INPUT
+from treelogic.cli.options import add_encoding_option, positive_integer
+
+_PERCENTAGES = ("precision", "recall", "f1", "exact_match", "tagging_accuracy")
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("gold", metavar="GOLD", help="a treebank file, an index or a folder")
+    parser.add_argument("test", metavar="TEST", help="the parses, or - for standard input")
+    parser.add_argument(
+        "--max-length",
+        metavar="N",
+        type=positive_integer,
+        help="score only the sentences of up to N words, punctuation included",
+    )
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+    add_encoding_option(parser)
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if arguments.gold == arguments.test == STANDARD_INPUT:
+        raise InputError("the gold trees and the parses cannot both come from standard input")
+    score = parseval(
+        load(arguments.gold, encoding=arguments.encoding),
+        read_parses(arguments.test, encoding=arguments.encoding),
+        max_length=arguments.max_length,
+    )
+    if not score.sentences:
+        warn("no sentence was scored")
+    percentages = {name: getattr(score, name) for name in _PERCENTAGES}
+    if arguments.json:
+        print(json.dumps(percentages | asdict(score)))
+    else:
+        for name, percentage in percentages.items():
+            print(f"{percentage:9.2f}  {name.replace('_', ' ').replace('f1', 'F1')}")
+        for name, total in asdict(score).items():
+            print(f"{total:9,}  {name.replace('_', ' ')}")
+    return score.sentences > 0
