@@ -31,7 +31,8 @@ def _exact() -> None:
     corpus = load(GUM)
     grammar = induce(corpus)
     rules = [rule for tree in corpus for rule in to_nltk(tree).productions()]
-    peer = nltk.ViterbiParser(nltk.induce_pcfg(nltk.Nonterminal(grammar.start), rules))
+    peer_grammar = nltk.induce_pcfg(nltk.Nonterminal(grammar.start), rules)
+    peer = nltk.ViterbiParser(peer_grammar, max_time=None)
     rows = sorted(gold("gum-viterbi"), key=lambda row: len(row["sentence"].split()))[:2]
     sentences = [row["sentence"].split() for row in rows]
     best_parse(grammar, [])

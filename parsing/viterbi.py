@@ -28,8 +28,9 @@ def best_parse(
     if beam is not None and not beam > 0:
         raise InputError("the beam must be a positive number")
     if grammar not in _compiled:
-        fits = all(r.rhs and _log_weight(r) <= 0 for r in grammar.rules)
-        _compiled[grammar] = _Binarised(grammar) if fits else None
+        weights = list(map(_log_weight, grammar.rules))
+        fits = max(weights) <= 0 and all(rule.rhs for rule in grammar.rules)
+        _compiled[grammar] = _Binarised(grammar, weights) if fits else None
     binarised = _compiled[grammar]
     if binarised is None:
         return parse_forest(grammar, yield_automaton(words)).best()
@@ -49,7 +50,7 @@ def best_parse(
 class _Binarised:
     """The grammar's rules in order, then one of weight 1 for each distinct long suffix."""
 
-    def __init__(self, grammar: CFG) -> None:
+    def __init__(self, grammar: CFG, weights: Sequence[float]) -> None:
         numbers: dict[Symbol | tuple[int, int], int] = {grammar.start: 0}
         suffixes: list[tuple[int, int, int, float]] = []
         rules = []
@@ -61,7 +62,7 @@ class _Binarised:
                 return words[symbol]
             return numbers.setdefault(symbol, len(numbers))
 
-        for rule in grammar.rules:
+        for rule, weight in zip(grammar.rules, weights, strict=True):
             rest = number(rule.rhs[-1]) if len(rule.rhs) > 1 else _NONE
             for symbol in rule.rhs[-2:0:-1]:
                 pair = number(symbol), rest
@@ -69,7 +70,7 @@ class _Binarised:
                     numbers[pair] = len(numbers)
                     suffixes.append((numbers[pair], *pair, 0.0))
                 rest = numbers[pair]
-            rules.append((number(rule.lhs), number(rule.rhs[0]), rest, _log_weight(rule)))
+            rules.append((number(rule.lhs), number(rule.rhs[0]), rest, weight))
 
         base = len(numbers) - 2
         self.terminals: dict[str | None, int] = {word.text: base - n for word, n in words.items()}

@@ -15,13 +15,13 @@ import re
 from dataclasses import replace
 
 from grammars.induction import PRESET, Induction, induce
+from logic.heads import head_table
 from logic.syntax import Formula
 from treebanks.reading import load
 from treebase.errors import InputError
 from treelogic.cli.options import add_treebank_options
 from treelogic.cli.output import add_output_option, emit
 from treelogic.cli.progress import reading_progress
-from treelogic.search import head_table
 
 _SWITCHES = {
     "strip_tags": "cut labels down to their basic categories: NP for NP-SBJ-1",
