@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple, TypeAlias
 
 from grammars.word_classes import word_classes
-from treebase.errors import InputError
+from treebase.errors import InputError, Unsupported
 
 
 class Word(NamedTuple):
@@ -119,6 +119,11 @@ class CFG:
         if nonterminal.startswith(self.shape.part):
             return None
         return nonterminal.partition(self.shape.refinement)[0]
+
+    def require_plain(self, job: str) -> None:
+        """Refuse a job that reads each rule as a node with its children, if the rules are not."""
+        if self.shape is not None or self.open_vocabulary:
+            raise Unsupported(f"{job} needs a plain grammar, without %shape or %unknown")
 
     def reachable(self) -> set[str]:
         """The nonterminals that occur in some sentential form."""

@@ -35,6 +35,7 @@ def derivation_automaton(grammar: CFG) -> RankedAutomaton:
 
     A nonterminal has one rank for each length of its rules. An empty rule gives the leaf `ε`.
     """
+    grammar.require_plain("the automaton of derivation trees")
 
     def state(symbol: Symbol) -> str:
         # The two kinds of name differ in their first character.

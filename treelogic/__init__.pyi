@@ -42,3 +42,5 @@ from .reasoning.satisfiability import counterexample as counterexample
 from .reasoning.satisfiability import models as models
 from .reasoning.satisfiability import sat as sat
 from .sentences import parse as parse
+from grammars import induce as induce
+from parsing import parseval as parseval

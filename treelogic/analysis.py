@@ -185,6 +185,7 @@ def cfg_formulas(
     With `open_lexicon`, a word that the grammar lacks may stand under any tag: a nonterminal that
     rewrites to a single word, or has no rules. `exclusive` is as for `lexicon_formulas`.
     """
+    grammar.require_plain("a grammar's formula")
     say = _dialect(logic)
     at, leaf = say.test.format, say.test.format("leaf")
     options: dict[str, list[str]] = {grammar.start: []}

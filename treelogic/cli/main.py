@@ -6,6 +6,7 @@ Only the chosen module is imported, to keep start-up short.
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -56,7 +57,9 @@ class Status(IntEnum):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
-    # No matrix is multiplied here, and a pool of threads would only slow numpy's import.
+    # Large inputs make many objects and few cycles, so the collector would search in vain.
+    gc.set_threshold(100_000)
+    # Our matrices are small, and a pool of threads would only slow numpy's import.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     sys.stdout, sys.stderr = _reliable(sys.stdout), _reliable(sys.stderr)
     try:
