@@ -15,19 +15,17 @@ from parsing._weighted import System, spans, without_zeros
 from parsing.evaluation import evaluate
 from parsing.lattice_product import LatticeProduct
 from parsing.listing import best_first, smallest_first
-from parsing.penalties import Completed
+from parsing.penalties import Completed, penalty_factor
 from parsing.sums import solve_in_logs
-from parsing.weights import Factor, Weighted, Weights, weights_of
+from parsing.weights import Weighted, Weights, weights_of
 from parsing.yields import YieldAutomaton, yield_automaton
 from treeauto.automaton import Automaton, Deterministic
-from treebase.errors import InputError, Unsupported
+from treebase.errors import Unsupported
 from treebase.lattices import Lattice
 from treebase.semirings import COUNTING, LOG, TROPICAL, VITERBI, Divergent, Semiring
 from treebase.tree import Letter, Tree
 
 T = TypeVar("T")
-
-_GREATEST_PENALTY = 1e100
 
 _transitions: WeakKeyDictionary[Deterministic[Any], Transitions] = WeakKeyDictionary()
 _completed_transitions: WeakKeyDictionary[Deterministic[Any], Transitions] = WeakKeyDictionary()
@@ -57,6 +55,9 @@ class Forest(Automaton[int]):
     `interpret` is given to turn it into one; intersections always see the derivation.
     """
 
+    unit = "trees"
+    """What `count` counts: "trees", or "derivations" where a tree may have several."""
+
     def __init__(
         self,
         graph: Hypergraph,
@@ -82,6 +83,10 @@ class Forest(Automaton[int]):
         """Every tree once, those with the fewest nodes first. Each is made when asked for."""
         plain = self._unambiguous
         return map(self._interpret, smallest_first(plain._graph, plain._labels))
+
+    def witness(self) -> Tree | None:
+        """A small tree, if there is any."""
+        return next(self.trees(), None)
 
     def best(self) -> Parse | None:
         """The tree with the heaviest derivation, if any weighs more than 0."""
@@ -172,10 +177,8 @@ class Forest(Automaton[int]):
 
     def penalised(self, automaton: Deterministic[Any], penalty: Fraction | float) -> "Forest":
         """The same trees, with `penalty` off the log weight of those that the automaton rejects."""
-        if not -_GREATEST_PENALTY < penalty < _GREATEST_PENALTY:
-            raise InputError(f"a penalty must be less than {_GREATEST_PENALTY:g}")
         weights, completed = self._weights.extended(), Completed(automaton)
-        factor = Factor(penalty=Fraction(penalty))
+        factor = penalty_factor(penalty)
         graph = product(
             self._graph,
             self._labels,

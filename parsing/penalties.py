@@ -1,12 +1,23 @@
 """Runs an automaton over every tree, so that to reject a tree can cost it weight instead."""
 
 from collections.abc import Hashable
+from fractions import Fraction
 from typing import Any
 
+from parsing.weights import Factor
 from treeauto.automaton import Deterministic
+from treebase.errors import InputError
 from treebase.tree import Letter
 
+_GREATEST_PENALTY = 1e100
 _REJECTED = object()
+
+
+def penalty_factor(penalty: Fraction | float) -> Factor:
+    """The weight that takes `penalty` off a log weight."""
+    if not -_GREATEST_PENALTY < penalty < _GREATEST_PENALTY:
+        raise InputError(f"a penalty must be less than {_GREATEST_PENALTY:g}")
+    return Factor(penalty=Fraction(penalty))
 
 
 class Completed(Deterministic[Any]):

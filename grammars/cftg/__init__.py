@@ -1,0 +1,1 @@
+"""Context-free tree grammars, whose nonterminals take trees as arguments."""

@@ -1,0 +1,77 @@
+"""Reads a grammar of any kind, which the file's extension tells, or else its content."""
+
+import re
+from importlib import import_module
+from pathlib import PurePath
+from typing import TYPE_CHECKING, TypeAlias
+
+from grammars import cfg_reader
+from grammars.cfg import CFG
+from treebase.errors import InputError, Place, Unsupported
+from treebase.text import PathLike, read_text, source_name
+
+if TYPE_CHECKING:
+    from grammars.cftg.syntax import CFTG, Mode
+    from grammars.tag.syntax import TAG
+
+Grammar: TypeAlias = "CFG | CFTG | TAG"
+
+_READERS = {
+    ".cftg": ("grammars.cftg.reader", "parse_cftg"),
+    ".tag": ("grammars.tag.reader", "parse_tag"),
+}
+_COMMENT = re.compile(r"/\*.*?\*/|^[ \t]*(?:#(?!include\b)|//)[^\n]*", re.DOTALL | re.MULTILINE)
+_ARROW = re.compile(r"^[ \t]*\S+?[ \t]*(?:->|→)", re.MULTILINE)
+_TAG_LINE = re.compile(
+    r"^[ \t]*(?:[^\s:]+[ \t]*:[ \t]*\(|(?:tree|family|word|lemma)\s[^\n:]+:|#include\b)",
+    re.MULTILINE,
+)
+_WITH_PARAMETERS = re.compile(r"^[ \t]*[^\s(#]+\([^()\n]*\)[ \t]*(?:->|→)", re.MULTILINE)
+_WITH_CHILDREN = re.compile(r"^[^#\n'\"]*(?:->|→)[^#\n'\"]*[^\s(#'\"]\(", re.MULTILINE)
+_QUOTED_WORD = re.compile(r"""(?:^|[\s>→|])(['"])\S+\1(?![,)])""")
+
+
+def read_grammar(
+    path: PathLike, *, encoding: str | None = None, mode: "Mode | None" = None
+) -> Grammar:
+    """The grammar in a `.cfg`, `.pcfg`, `.cftg` or `.tag` file.
+
+    A CFTG derives inside-out, unless `mode` is `oi`.
+    """
+    return parse_grammar(read_text(path, encoding), source=source_name(path), mode=mode)
+
+
+def parse_grammar(text: str, *, source: str = "<grammar>", mode: "Mode | None" = None) -> Grammar:
+    """The grammar that the text spells. `source` names the text in messages, and its extension,
+    if it is a known one, says what kind of grammar to expect."""
+    extension = PurePath(source).suffix.lower()
+    if extension not in (".cfg", ".pcfg", *_READERS):
+        extension = _extension_for(text)
+    if mode is not None and extension != ".cftg":
+        raise InputError("a mode is for a CFTG: in other grammars IO and OI agree", Place(source))
+    if extension not in _READERS:
+        return cfg_reader.parse_grammar(text, source=source)
+    module, function = _READERS[extension]
+    grammar = getattr(import_module(module), function)(text, source=source)
+    result: Grammar = grammar if mode is None else grammar.in_mode(mode)
+    return result
+
+
+def read_cfg(path: PathLike, job: str, *, encoding: str | None = None) -> CFG:
+    """The grammar in a file, for a job that has no meaning for other kinds."""
+    return require_cfg(read_grammar(path, encoding=encoding), job)
+
+
+def require_cfg(grammar: Grammar, job: str) -> CFG:
+    """The grammar, if it is a CFG. `job` names what needs one."""
+    if not isinstance(grammar, CFG):
+        raise Unsupported(f"{job} needs a CFG, and this grammar is a {type(grammar).__name__}")
+    return grammar
+
+
+def _extension_for(text: str) -> str:
+    """Brackets may be part of a CFG's labels, but then its words are in quotes."""
+    if "(" in text and (_WITH_PARAMETERS.search(text) or _WITH_CHILDREN.search(text)):
+        return ".cfg" if _QUOTED_WORD.search(text) else ".cftg"
+    bare = _COMMENT.sub("", text)
+    return ".tag" if not _ARROW.search(bare) and _TAG_LINE.search(bare) else ".cfg"

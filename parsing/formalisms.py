@@ -1,0 +1,117 @@
+"""How a kind of grammar plugs into `parse`, `sat --grammar`, `compare` and `grammar generate`.
+
+A formalism subclasses `Formalism`, in a module that `_MODULES` names for its type of grammar.
+That module has a function `formalism(grammar) -> Formalism`, and is imported on first use.
+Only `words`, `inner_labels` and `language_forest` must be written: the other methods have
+general defaults, which a faster parser overrides. Forests beyond CFG are `parsing.terms`'s.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
+from importlib import import_module
+from typing import TYPE_CHECKING, TypeAlias
+
+from parsing.forest import Forest
+from parsing.yields import YieldAutomaton, yield_automaton
+from treebase.errors import InputError
+from treebase.lattices import Lattice
+from treebase.tree import Tree
+
+if TYPE_CHECKING:
+    from grammars.formats import Grammar
+    from parsing.terms import TermForest
+
+View: TypeAlias = Callable[["TermForest", Tree], Tree | str]
+"""What `parse --show` prints for one of a forest's `derivations()`. Text may have many lines."""
+
+_MODULES = {
+    "CFG": "parsing.cfg_formalism",
+    "CFTG": "parsing.cftg_formalism",
+    "TAG": "parsing.tag.formalism",
+}
+
+
+class Formalism(ABC):
+    """One grammar, as the forests that it gives. It may keep whatever it has compiled."""
+
+    @property
+    @abstractmethod
+    def words(self) -> Collection[str]:
+        """The words that the grammar names."""
+
+    @property
+    @abstractmethod
+    def inner_labels(self) -> Collection[str]:
+        """The labels of the inner nodes of its derived trees."""
+
+    @abstractmethod
+    def language_forest(self) -> Forest:
+        """All the grammar's trees."""
+
+    def covers(self, word: str) -> bool:
+        """Whether the grammar can have this word in a sentence."""
+        return word in self.words
+
+    def parse_forest(self, automaton: YieldAutomaton) -> Forest:
+        """The trees whose words the automaton accepts."""
+        return self.language_forest().with_yield(automaton)
+
+    def lattice_forest(self, lattice: Lattice) -> Forest:
+        """The trees whose words (and tags) the lattice accepts, weighted by both."""
+        return self.language_forest().with_lattice(lattice)
+
+    @property
+    def views(self) -> Mapping[str, View]:
+        """The views beside `derived`, by name: `derivation`, `dependencies`."""
+        return {}
+
+    def sentences(self, max_length: int | None = None) -> Iterator[Sequence[str]]:
+        """Each sentence once, shortest first."""
+        from parsing.term_listing import sentences
+
+        return sentences(self.language_forest(), max_length)
+
+    def trees(self, max_length: int | None = None) -> Iterator[Tree]:
+        """One tree for each of `sentences`."""
+        for words in self.sentences(max_length):
+            if (tree := self.parse_forest(yield_automaton(words)).witness()) is not None:
+                yield tree
+
+    def random_trees(self, seed: int | None, max_length: int | None = None) -> Iterator[Tree]:
+        """Trees without end, drawn in proportion to the weights of their derivations."""
+        from parsing.term_listing import random_trees
+
+        return random_trees(self.language_forest(), seed, max_length)
+
+
+def formalism_of(grammar: "Grammar") -> Formalism:
+    """The formalism of any grammar. Those of recent grammars are kept."""
+    return _formalism_of(id(grammar), _Unhashed(grammar))
+
+
+def language_forest(grammar: "Grammar") -> Forest:
+    """All the trees of a grammar of any kind."""
+    return formalism_of(grammar).language_forest()
+
+
+class _Unhashed:
+    """Keeps a grammar alive in a cache, without the cost of comparing it."""
+
+    def __init__(self, grammar: "Grammar") -> None:
+        self.grammar = grammar
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return True
+
+
+@lru_cache(maxsize=4)
+def _formalism_of(_identity: int, held: _Unhashed) -> Formalism:
+    kind = type(held.grammar).__name__
+    if kind not in _MODULES:
+        raise InputError(f"expected a grammar, not a {kind}")
+    made: Formalism = import_module(_MODULES[kind]).formalism(held.grammar)
+    return made

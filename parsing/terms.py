@@ -1,0 +1,235 @@
+"""Forests of derivations whose nodes are operations on trees, for formalisms beyond CFG.
+
+Build the derivations with `parsing._hypergraph.Builder`, and call `term_forest`:
+
+- A node item's label is an index into `operations`. Its edges lead to the hedge of its
+  derivation children, and may carry an index into `rules` (anything with a `weight`), as may the
+  edges of hedges. Hedge items may be shared and may pack alternatives, which binarises for free.
+- An `Operation` is a term of `grammars.cftg.syntax` over terminals, parameters and calls. The
+  node has one child for each call, **in the postorder of the calls**, and a child's operation
+  has its call's rank. Roots have rank 0. So to adjoin `aux` at a node over `left` and a foot,
+  the term is `call("aux", terminal("VP", call("left"), parameter(1)))`, with the children
+  `left, aux`. No adjunction is a child whose operation is `parameter(1)`.
+
+A tree is the inside-out value of a derivation. Several derivations may have one tree, so
+`count`, `ranked`, `total` and `samples` are of derivations. Constraints see the derived tree.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any, NoReturn, TypeVar
+
+from grammars.cftg.syntax import Call, Parameter, pop
+from parsing._hypergraph import Hypergraph
+from parsing.forest import Forest, Parse
+from parsing.penalties import Completed, penalty_factor
+from parsing.term_algebras import Profiles, Readings, subtrees_of
+from parsing.term_product import Algebra, Operation, TermProduct
+from parsing.weights import Weighted, Weights
+from parsing.yields import YieldAutomaton
+from treeauto.automaton import Deterministic
+from treebase.budget import checkpoint
+from treebase.errors import Unsupported, WitnessTooLarge
+from treebase.lattices import Arc, Lattice
+from treebase.recursion import Steps, recurse
+from treebase.tree import Letter, Tree
+
+__all__ = ["Operation", "TermForest", "term_forest"]
+
+T = TypeVar("T")
+V = TypeVar("V", bound=Hashable)
+
+_MOST_NODES = 10_000_000
+
+
+def term_forest(
+    graph: Hypergraph,
+    operations: Sequence[Operation],
+    rules: Sequence[Weighted] | Weights = (),
+    *,
+    unambiguous: Callable[[], "TermForest"] | None = None,
+) -> "TermForest":
+    """The forest of these derivations. If the graph has one of them several times, as it may
+    for the paths of a lattice, `unambiguous` makes the forest that has each once."""
+    return TermForest(graph, operations, rules, unambiguous=unambiguous)
+
+
+class TermForest(Forest):
+    """A weighted set of derivations, and the trees that they derive."""
+
+    unit = "derivations"
+
+    def __init__(
+        self,
+        graph: Hypergraph,
+        operations: Sequence[Operation],
+        rules: Sequence[Weighted] | Weights = (),
+        *,
+        unambiguous: Callable[[], "TermForest"] | None = None,
+    ) -> None:
+        super().__init__(graph, [str(n) for n in range(len(operations))], rules)
+        self.operations = operations
+        self._once_each = unambiguous
+
+    def derivations(self) -> Forest:
+        """The forest of the derivations themselves. `operation` tells what their nodes do."""
+        return self._derivations
+
+    def operation(self, node: Tree) -> Operation:
+        """The operation at a node of a derivation."""
+        return self.operations[int(node.label)]
+
+    def derived(self, derivation: Tree) -> Tree:
+        """The tree that a derivation derives. Copies are shared, so this takes linear time."""
+
+        def sized(label: str, children: Sequence[tuple[Tree, int]]) -> tuple[Tree, int]:
+            return Tree(label, [tree for tree, _ in children]), 1 + sum(n for _, n in children)
+
+        tree, size = self._value(derivation, sized)
+        if size > _MOST_NODES:
+            raise WitnessTooLarge(f"the derived tree has more than {_MOST_NODES:,} nodes")
+        return tree
+
+    def named(self, derivation: Tree) -> Tree:
+        """A derivation for people: its nodes are the operations that have names."""
+
+        def visible(node: Tree, below: list[list[Tree]]) -> list[Tree]:
+            children = [tree for trees in below for tree in trees]
+            name = self.operation(node).name
+            return children if name is None else [Tree(name, children)]
+
+        tops = derivation.fold(visible)
+        return tops[0] if len(tops) == 1 else Tree("", tops)
+
+    def count(self) -> int | float:
+        """The exact number of derivations, or `math.inf`."""
+        return self._derivations.count()
+
+    def trees(self) -> Iterator[Tree]:
+        """Every derived tree once, those with the fewest nodes first."""
+        from parsing.term_listing import trees_by_size
+
+        return trees_by_size(self)
+
+    def witness(self) -> Tree | None:
+        """The tree of a derivation that writes the fewest nodes: a smallest tree, unless
+        operations copy or delete."""
+        from parsing.term_listing import lightest_derivation
+
+        derivation = lightest_derivation(self._graph, self._labels, self.operations)
+        return None if derivation is None else self.derived(derivation)
+
+    def ranked(self) -> Iterator[Parse]:
+        """The tree of each derivation of weight above 0, lazily, heaviest first."""
+        return (Parse(self.derived(d), weight) for d, weight in self._derivations.ranked())
+
+    def samples(self, *, seed: int | None = None) -> Iterator[Parse]:
+        drawn = self._derivations.samples(seed=seed)
+        return (Parse(self.derived(derivation), weight) for derivation, weight in drawn)
+
+    def values(self, algebra: Algebra[V]) -> list[V]:
+        """The values that an algebra gives the derived trees. It must reach finitely many."""
+        return TermProduct(self._graph, self.operations, algebra).values()
+
+    def where(self, algebra: Algebra[V], wanted: Callable[[V], bool]) -> "TermForest":
+        """The derivations whose tree has a wanted value."""
+        product = TermProduct(self._graph, self.operations, algebra)
+        graph = product.graph(lambda value, rule: rule if wanted(value) else None)
+        return self._with(graph, self._weights, lambda forest: forest.where(algebra, wanted))
+
+    def intersect(self, automaton: Deterministic[Any]) -> "TermForest":
+        """The derivations whose derived tree the automaton accepts."""
+        profiles = Profiles(automaton)
+        return self.where(profiles, profiles.accepts)
+
+    def penalised(self, automaton: Deterministic[Any], penalty: Fraction | float) -> "TermForest":
+        factor, weights = penalty_factor(penalty), self._weights.extended()
+        completed = Completed(automaton)
+        profiles = Profiles(completed)
+        graph = TermProduct(self._graph, self.operations, profiles).graph(
+            lambda value, rule: (
+                rule if completed.approves(profiles.state(value)) else weights.add(factor, rule)
+            )
+        )
+        return self._with(graph, weights, lambda forest: forest)
+
+    def with_yield(self, automaton: YieldAutomaton) -> "TermForest":
+        """The derivations whose words the automaton accepts."""
+        arcs = (Arc(source, target, word) for source, word, target in automaton.arcs)
+        return self.with_lattice(Lattice(arcs, automaton.finals))
+
+    def with_lattice(self, lattice: Lattice) -> "TermForest":
+        """The derivations whose words the lattice accepts, weighted by its paths too."""
+        readings, weights = Readings(lattice), self._weights.extended()
+        graph = TermProduct(self._graph, self.operations, readings).graph(
+            lambda value, rule: (
+                None if (factor := readings.weight(value)) is None else weights.add(factor, rule)
+            )
+        )
+        return self._with(graph, weights, lambda forest: forest.with_lattice(lattice))
+
+    def accepts(self, tree: Tree) -> bool:
+        """Whether some derivation derives the tree."""
+        algebra, whole = subtrees_of(tree)
+        return whole in self.values(algebra)
+
+    def inside_outside(self) -> NoReturn:
+        _refuse("posteriors of constituents")
+
+    def longest_prefix(self, words: Sequence[str]) -> NoReturn:
+        _refuse("longest prefixes")
+
+    def to_grammar(self) -> NoReturn:
+        _refuse("context-free intersection grammars")
+
+    def to_dot(self) -> str:
+        """The hypergraph of the derivations in Graphviz's language."""
+        from parsing.export import forest_dot
+
+        names = [operation.name or "·" for operation in self.operations]
+        return forest_dot(self._graph, names, self._weights)
+
+    def nil_states(self) -> Iterable[int]:
+        _refuse("finite tree automata")
+
+    def targets(self, letter: Letter, children: int, siblings: int) -> Iterable[int]:
+        _refuse("finite tree automata")
+
+    @cached_property
+    def _derivations(self) -> Forest:
+        once = self._once_each
+        twin = None if once is None else lambda: once().derivations()
+        return Forest(self._graph, self._labels, self._weights, unambiguous=twin)
+
+    def _with(
+        self, graph: Hypergraph, weights: Weights, step: Callable[["TermForest"], "TermForest"]
+    ) -> "TermForest":
+        once = self._once_each
+        twin = None if once is None else lambda: step(once())
+        return TermForest(graph, self.operations, weights, unambiguous=twin)
+
+    def _value(self, derivation: Tree, algebra: Callable[[str, Sequence[T]], T]) -> T:
+        frames = [(derivation, tuple[T, ...]())]
+
+        def evaluate(frame: int) -> Steps[int, T]:
+            checkpoint()
+            node, arguments = frames[frame]
+            children = iter(node.children)
+            stack: list[T] = []
+            for symbol in self.operation(node).term:
+                below = pop(stack, symbol.rank)
+                if isinstance(symbol, Call):
+                    frames.append((next(children), below))
+                    stack.append((yield len(frames) - 1))
+                elif isinstance(symbol, Parameter):
+                    stack.append(arguments[symbol.number - 1])
+                else:
+                    stack.append(algebra(symbol.label, below))
+            return stack[0]
+
+        return recurse(evaluate, 0)
+
+
+def _refuse(what: str) -> NoReturn:
+    raise Unsupported(f"{what} are for the forests of a CFG, not for those of a tree grammar")
