@@ -1,11 +1,14 @@
 from .cfg import CFG as CFG
 from .cfg import Rule as Rule
 from .cfg import Word as Word
-from .cfg_reader import parse_grammar as parse_grammar
-from .cfg_reader import read_grammar as read_grammar
 from .cfg_writer import write_grammar as write_grammar
+from .formats import parse_grammar as parse_grammar
+from .formats import read_grammar as read_grammar
 from .generation import random_trees as random_trees
 from .generation import sentences as sentences
+from .induction import PRESET as PRESET
+from .induction import Induction as Induction
+from .induction import induce as induce
 from .normal_forms import NormalForm as NormalForm
 from .normal_forms import chomsky_form as chomsky_form
 from .normal_forms import quadratic_form as quadratic_form
@@ -15,6 +18,3 @@ from .reduction import reduce_grammar as reduce_grammar
 from .regular import derivation_automaton as derivation_automaton
 from .regular import yield_grammar as yield_grammar
 from .reports import grammar_report as grammar_report
-from .induction import PRESET as PRESET
-from .induction import Induction as Induction
-from .induction import induce as induce

@@ -20,21 +20,21 @@ def write_grammar(grammar: CFG, path: PathLike) -> None:
 
 def format_grammar(grammar: CFG) -> str:
     """The directives, then one rule a line."""
-    lines = [f"%start {_symbol(grammar.start)}"]
+    lines = [f"%start {format_symbol(grammar.start)}"]
     if grammar.shape is not None:
-        lines.append(" ".join(["%shape 1", *(_symbol(Word(mark)) for mark in grammar.shape)]))
+        lines.append(" ".join(["%shape 1", *(format_symbol(Word(mark)) for mark in grammar.shape)]))
     if grammar.open_vocabulary:
         lines.append("%unknown 1")
-    spell = cache(_symbol)
+    spell = cache(format_symbol)
     for lhs, rhs, weight in grammar.rules:
         parts = [spell(lhs), "->", *map(spell, rhs)]
         if weight is not None:
-            parts.append(f"[{_weight(weight)}]")
+            parts.append(f"[{format_weight(weight)}]")
         lines.append(" ".join(parts))
     return "\n".join(lines) + "\n"
 
 
-def _symbol(symbol: Symbol) -> str:
+def format_symbol(symbol: Symbol) -> str:
     if not isinstance(symbol, Word):
         return _visible(_SPECIAL_IN_LABEL.sub(r"\\\g<0>", symbol))
     quote = '"' if "'" in symbol.text else "'"
@@ -54,7 +54,7 @@ def _visible(text: str) -> str:
     )
 
 
-def _weight(weight: Fraction) -> str:
+def format_weight(weight: Fraction) -> str:
     """A decimal if a short one is exact, else a fraction."""
     if 10**15 % weight.denominator:
         return str(weight)

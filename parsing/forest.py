@@ -79,6 +79,13 @@ class Forest(Automaton[int]):
         """The exact number of trees, or `math.inf`. Takes one pass over the forest."""
         return self._unambiguous._graph.count()
 
+    def count_trees(self) -> int | float:
+        """The number of distinct trees, whatever the `unit` of `count`."""
+        return self.count()
+
+    def has_finitely_many_trees(self) -> bool:
+        return self.count() != math.inf
+
     def trees(self) -> Iterator[Tree]:
         """Every tree once, those with the fewest nodes first. Each is made when asked for."""
         plain = self._unambiguous

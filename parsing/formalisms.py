@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from importlib import import_module
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias, cast
 
 from parsing.forest import Forest
 from parsing.yields import YieldAutomaton, yield_automaton
@@ -35,6 +35,11 @@ _MODULES = {
 class Formalism(ABC):
     """One grammar, as the forests that it gives. It may keep whatever it has compiled."""
 
+    open_vocabulary = False
+    """Whether it `covers` words that it does not name."""
+    tags_admit_words = False
+    """Whether a word that it lacks is accepted under a given tag."""
+
     @property
     @abstractmethod
     def words(self) -> Collection[str]:
@@ -49,6 +54,10 @@ class Formalism(ABC):
     def language_forest(self) -> Forest:
         """All the grammar's trees."""
 
+    def require_forests(self) -> None:
+        """Refuse, if this grammar's trees can be generated but form no forest."""
+        return
+
     def covers(self, word: str) -> bool:
         """Whether the grammar can have this word in a sentence."""
         return word in self.words
@@ -61,6 +70,24 @@ class Formalism(ABC):
         """The trees whose words (and tags) the lattice accepts, weighted by both."""
         return self.language_forest().with_lattice(lattice)
 
+    def longest_prefix(self, words: Sequence[str]) -> tuple[int, list[str]] | None:
+        """How many of the words start a sentence, and what can come next, if it can tell."""
+        return None
+
+    def has_sentences(self) -> bool:
+        """Whether some derivation weighs more than 0."""
+        return bool(self._terms().positive())
+
+    def facts(self) -> dict[str, bool | int | str | list[str]]:
+        """What `grammar report` says."""
+        forest = self.language_forest()
+        size = "finite" if forest.has_finitely_many_trees() else "infinite"
+        return {"words": len(self.words), "trees": size if forest else "empty"}
+
+    def every_tree(self) -> Iterator[Tree]:
+        """Each derived tree once, those with the fewest nodes first."""
+        return self.language_forest().trees()
+
     @property
     def views(self) -> Mapping[str, View]:
         """The views beside `derived`, by name: `derivation`, `dependencies`."""
@@ -70,7 +97,7 @@ class Formalism(ABC):
         """Each sentence once, shortest first."""
         from parsing.term_listing import sentences
 
-        return sentences(self.language_forest(), max_length)
+        return sentences(self._terms(), max_length)
 
     def trees(self, max_length: int | None = None) -> Iterator[Tree]:
         """One tree for each of `sentences`."""
@@ -82,7 +109,11 @@ class Formalism(ABC):
         """Trees without end, drawn in proportion to the weights of their derivations."""
         from parsing.term_listing import random_trees
 
-        return random_trees(self.language_forest(), seed, max_length)
+        return random_trees(self._terms(), seed, max_length)
+
+    def _terms(self) -> "TermForest":
+        """The defaults for generation are for forests of derivations."""
+        return cast("TermForest", self.language_forest())
 
 
 def formalism_of(grammar: "Grammar") -> Formalism:

@@ -15,12 +15,13 @@ A tree is the inside-out value of a derivation. Several derivations may have one
 `count`, `ranked`, `total` and `samples` are of derivations. Constraints see the derived tree.
 """
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn, TypeVar
 
-from grammars.cftg.syntax import Call, Parameter, pop
+from grammars.cftg.syntax import CFTG, Call, Parameter, parameters_of, pop
 from parsing._hypergraph import Hypergraph
 from parsing.forest import Forest, Parse
 from parsing.penalties import Completed, penalty_factor
@@ -72,6 +73,16 @@ class TermForest(Forest):
         self.operations = operations
         self._once_each = unambiguous
 
+    @property
+    def graph(self) -> Hypergraph:
+        return self._graph
+
+    def positive(self) -> "TermForest":
+        """The derivations that weigh more than 0."""
+        if self._positive is self._graph:
+            return self
+        return self._with(self._positive, self._weights, TermForest.positive)
+
     def derivations(self) -> Forest:
         """The forest of the derivations themselves. `operation` tells what their nodes do."""
         return self._derivations
@@ -106,6 +117,23 @@ class TermForest(Forest):
         """The exact number of derivations, or `math.inf`."""
         return self._derivations.count()
 
+    def count_trees(self) -> int | float:
+        """The exact number of derived trees, or `math.inf`. A finite number is found by listing
+        them, since to count the trees of an ambiguous grammar is #P-hard."""
+        return sum(1 for _ in self.trees()) if self.has_finitely_many_trees() else math.inf
+
+    def has_finitely_many_trees(self) -> bool:
+        """Whether the derived trees are finitely many, which the derivations need not be."""
+        from parsing.term_listing import writes_without_bound
+
+        if not self._graph.cyclic:
+            return True
+        if not any(len(set(parameters_of(o.term))) < o.rank for o in self.operations):
+            return not writes_without_bound(self)
+        from parsing.cftg_formalism import has_finitely_many_trees
+
+        return has_finitely_many_trees(self.to_grammar())
+
     def trees(self) -> Iterator[Tree]:
         """Every derived tree once, those with the fewest nodes first."""
         from parsing.term_listing import trees_by_size
@@ -117,7 +145,7 @@ class TermForest(Forest):
         operations copy or delete."""
         from parsing.term_listing import lightest_derivation
 
-        derivation = lightest_derivation(self._graph, self._labels, self.operations)
+        derivation = lightest_derivation(self)
         return None if derivation is None else self.derived(derivation)
 
     def ranked(self) -> Iterator[Parse]:
@@ -180,8 +208,11 @@ class TermForest(Forest):
     def longest_prefix(self, words: Sequence[str]) -> NoReturn:
         _refuse("longest prefixes")
 
-    def to_grammar(self) -> NoReturn:
-        _refuse("context-free intersection grammars")
+    def to_grammar(self) -> CFTG:  # type: ignore[override]
+        """The intersection grammar: an IO CFTG of just these trees, with their total weights."""
+        from parsing.term_export import intersection_cftg
+
+        return intersection_cftg(self._graph, self.operations, self._weights)
 
     def to_dot(self) -> str:
         """The hypergraph of the derivations in Graphviz's language."""

@@ -1,16 +1,17 @@
 """Parsing sentences with a grammar, a formula or both."""
 
+import os
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import TYPE_CHECKING, TypeAlias
 
 from grammars.cfg import CFG
-from grammars.cfg_reader import parse_grammar
+from grammars.formats import Grammar, parse_grammar, require_cfg
 from logic.atoms import Label, atoms_of
 from logic.syntax import Formula
 from parsing.forest import Forest, Parse
-from parsing.languages import free_forest, language_forest, parse_forest
-from parsing.lattices import lattice_forest
+from parsing.formalisms import formalism_of
+from parsing.languages import free_forest
 from parsing.yields import yield_automaton
 from treeauto.automaton import Deterministic
 from treebase.counts import format_count
@@ -31,7 +32,7 @@ _WORDS_NAMED = 8
 def parse(
     sentence: str | Iterable[str] | Lattice,
     *,
-    grammar: CFG | PathLike | None = None,
+    grammar: "Grammar | PathLike | None" = None,
     formula: Formula | str | None = None,
     categories: str | Iterable[str] | None = None,
     soft: "Iterable[Constraint]" = (),
@@ -46,7 +47,7 @@ def parse(
     `prefix`, the trees are those of all the sentences that start with these words.
     Recent grammars and formulas stay compiled, so a loop over sentences pays for them once.
     """
-    if grammar is not None and not isinstance(grammar, CFG):
+    if isinstance(grammar, str | os.PathLike):
         grammar = _grammar_in(read_text(grammar), source_name(grammar))
     if isinstance(formula, str):
         formula = _formula_in(formula)
@@ -84,7 +85,7 @@ class SentenceParser:
 
     def __init__(
         self,
-        grammar: CFG | None,
+        grammar: "Grammar | None",
         formula: Formula | None,
         categories: str | Iterable[str] | None,
         soft: "Iterable[Constraint]" = (),
@@ -97,6 +98,7 @@ class SentenceParser:
         if isinstance(categories, str):
             categories = labels_in(categories) if categories.strip(", ") else []
         self.grammar = grammar
+        self.formalism = None if grammar is None else formalism_of(grammar)
         self.categories = None if categories is None else words_of(categories)
         if self.categories == []:
             raise InputError("the list of categories is empty")
@@ -116,7 +118,9 @@ class SentenceParser:
 
     def best(self, words: Words, *, beam: float | None = None) -> Parse | None:
         """The best parse. If the grammar's own best breaks nothing, no forest is built."""
-        if self.grammar is not None and not isinstance(words, Lattice):
+        if beam is not None and self.grammar is not None:
+            require_cfg(self.grammar, "a beam")
+        if isinstance(self.grammar, CFG) and not isinstance(words, Lattice):
             from parsing.viterbi import best_parse
 
             try:
@@ -136,30 +140,31 @@ class SentenceParser:
 
     def continued(self, words: Sequence[str], tags: Sequence[str | None] | None = None) -> Lattice:
         """The automaton of these words followed by any of the grammar's."""
-        if self.grammar is None:
+        if self.formalism is None:
             raise InputError("a prefix needs a grammar, to supply the words that may follow")
         end = len(words)
-        loops = [Arc(end, end, word) for word in sorted(self.grammar.words)]
+        loops = [Arc(end, end, word) for word in sorted(self.formalism.words)]
         return Lattice([*Lattice.of_words(words, tags).arcs, *loops], [end])
 
     def unknown_words(self, words: Words) -> str | None:
         """A message that names the words which the grammar lacks, if there are any."""
-        if self.grammar is None:
+        if self.formalism is None:
             return None
         if isinstance(words, Lattice):
-            words = [arc.word for arc in words.arcs if arc.word and not arc.tag]
-        unknown = [word for word in dict.fromkeys(words) if not self.grammar.covers(word)]
+            admits = self.formalism.tags_admit_words
+            words = [arc.word for arc in words.arcs if arc.word and not (arc.tag and admits)]
+        unknown = [word for word in dict.fromkeys(words) if not self.formalism.covers(word)]
         if not unknown:
             return None
         return f"the grammar lacks the word{'s' * (len(unknown) > 1)} {_some(unknown, 'and')}"
 
     def foreign_labels(self) -> str | None:
         """A message that names the formula's labels which the grammar lacks, if there are any."""
-        if self.grammar is None or not self.labels:
+        if self.formalism is None or not self.labels:
             return None
-        known = {EPSILON, *self.grammar.words, *_inner_labels(self.grammar)}
+        known = {EPSILON, *self.formalism.words, *self.formalism.inner_labels}
         foreign = [label for label in self.labels if label not in known]
-        if self.grammar.open_vocabulary:  # Then any label may be a word.
+        if self.formalism.open_vocabulary:  # Then any label may be a word.
             foreign = [label for label in foreign if label.isupper()]
         return f"no node in this grammar is labelled {_some(foreign, 'or')}" if foreign else None
 
@@ -172,17 +177,20 @@ class SentenceParser:
                 return "every parse has the weight 0"
             count = candidates.count()
             if isinstance(count, float):
-                return "the formula holds in none of the infinitely many trees with these words"
-            removed = "the only parse" if count == 1 else f"all {format_count(count)} parses"
+                many = f"infinitely many {candidates.unit}"
+                return f"the formula holds in none of the {many} with these words"
+            noun = counted_noun(candidates)
+            removed = f"the only {noun}" if count == 1 else f"all {format_count(count)} {noun}s"
             return f"the formula removed {removed}"
         if isinstance(words, Lattice):
             return self._why_no_path(words)
-        if self.grammar is None:
+        if self.formalism is None:
             return "there are no categories for inner nodes" if words else "there are no words"
-        language = language_forest(self.grammar)
-        if not language:
+        if (prefix := self.formalism.longest_prefix(words)) is None:
+            return "no tree of the grammar has these words in this order"
+        if not self.formalism.language_forest():
             return "the grammar derives no sentence at all"
-        length, expected = language.longest_prefix([self.grammar.terminal(w) or w for w in words])
+        length, expected = prefix
         wanted = _some(expected, "or") if expected else "the end of the sentence"
         if length == len(words):
             return f"the sentence ends too soon; expected {wanted}"
@@ -191,18 +199,18 @@ class SentenceParser:
     def _why_no_path(self, lattice: Lattice) -> str:
         if not lattice.trimmed().finals:
             return "the lattice accepts no sentence"
-        if self.grammar is not None:
-            known = _inner_labels(self.grammar)
+        if self.formalism is not None:
+            known = self.formalism.inner_labels
             tags = dict.fromkeys(a.tag for a in lattice.arcs if a.tag and a.tag not in known)
             if tags:
                 return f"the grammar lacks the tag{'s' * (len(tags) > 1)} {_some([*tags], 'and')}"
         return self.unknown_words(lattice) or "no tree has words and tags that this input allows"
 
     def _unconstrained(self, words: Words) -> Forest:
-        if self.grammar is not None:
+        if self.formalism is not None:
             if isinstance(words, Lattice):
-                return lattice_forest(self.grammar, words)
-            return parse_forest(self.grammar, yield_automaton(words))
+                return self.formalism.lattice_forest(words)
+            return self.formalism.parse_forest(yield_automaton(words))
         leaves = words.words if isinstance(words, Lattice) else words
         categories = self.categories or [label for label in self.labels if label not in leaves]
         if isinstance(words, Lattice):
@@ -210,8 +218,9 @@ class SentenceParser:
         return free_forest(categories, leaves).with_yield(yield_automaton(words))
 
 
-def _inner_labels(grammar: CFG) -> set[str | None]:
-    return set(map(grammar.label, {rule.lhs for rule in grammar.rules}))
+def counted_noun(forest: Forest) -> str:
+    """What people are told that one of a forest's count is."""
+    return "parse" if forest.unit == "trees" else "derivation"
 
 
 def _some(words: Sequence[str], conjunction: str) -> str:
@@ -222,7 +231,7 @@ def _some(words: Sequence[str], conjunction: str) -> str:
 
 
 @lru_cache(maxsize=4)
-def _grammar_in(text: str, source: str) -> CFG:
+def _grammar_in(text: str, source: str) -> "Grammar":
     return parse_grammar(text, source=source)
 
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
-from itertools import chain
+from itertools import chain, count
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 from treebase.errors import InputError
@@ -154,6 +154,35 @@ class CFTG:
         for rule in self.rules:
             found.setdefault(rule.lhs, []).append(rule)
         return found
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """The rank of each nonterminal, with or without rules."""
+        ranks = {self.start: 0} | {rule.lhs: rule.rank for rule in self.rules}
+        return ranks | {c.name: c.rank for rule in self.rules for c in calls_of(rule.rhs)}
+
+    def reachable(self) -> set[str]:
+        """The nonterminals that the start leads to."""
+        found, pending = {self.start}, [self.start]
+        while pending:
+            for rule in self.rules_for.get(pending.pop(), ()):
+                pending += (new := {called.name for called in calls_of(rule.rhs)} - found)
+                found |= new
+        return found
+
+    def callers(self) -> dict[str, list[int]]:
+        """The numbers of the rules that call each nonterminal."""
+        found: dict[str, list[int]] = {name: [] for name in self.ranks}
+        for number, rule in enumerate(self.rules):
+            for called in calls_of(rule.rhs):
+                found[called.name].append(number)
+        return found
+
+    def fresh_names(self) -> Callable[[str], str]:
+        """A source of names, each made from a stem, that no symbol has."""
+        taken = {*self.ranks, *(symbol.label for symbol in self.terminals)}
+        numbers = count(1)
+        return lambda stem: next(new for n in numbers if (new := f"{stem}_{n}") not in taken)
 
     @cached_property
     def terminals(self) -> tuple[Terminal, ...]:

@@ -315,9 +315,10 @@ def _yields(arguments: Arguments) -> bool:
 @_operation("derivations", _option("grammar", "a CFG file", metavar="GRAMMAR"), *_RESULT)
 def _derivations(arguments: Arguments) -> bool:
     """the automaton of a context-free grammar's derivation trees"""
-    from grammars import derivation_automaton, read_grammar
+    from grammars import derivation_automaton
+    from grammars.formats import read_cfg
 
-    grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
+    grammar = read_cfg(arguments.grammar, "automata derivations", encoding=arguments.encoding)
     return _write(arguments, derivation_automaton(grammar))
 
 

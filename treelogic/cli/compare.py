@@ -14,6 +14,7 @@ import argparse
 from logic.constraints import conjunction_of
 from logic.labels.classes import LabelMode, mode_note
 from treebase.errors import InputError
+from treelogic.cli.grammar_input import grammar_from
 from treelogic.cli.options import (
     add_encoding_option,
     add_formula_options,
@@ -23,7 +24,6 @@ from treelogic.cli.options import (
 from treelogic.cli.reasoning import (
     add_setting_options,
     axioms_from,
-    grammar_from,
     marked,
 )
 from treelogic.json_text import json_object

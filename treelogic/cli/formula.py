@@ -14,7 +14,7 @@ examples:
 
 import argparse
 
-from grammars.cfg_reader import read_grammar
+from grammars.formats import read_cfg
 from logic.formula_files import LOGICS
 from treebanks.heads import read_head_table
 from treebanks.reading import load
@@ -63,7 +63,7 @@ def _generate(arguments: argparse.Namespace) -> str:
     file, encoding, logic = arguments.file, arguments.encoding, arguments.logic
     match arguments.kind:
         case "cfg":
-            grammar = read_grammar(file, encoding=encoding)
+            grammar = read_cfg(file, "formula cfg", encoding=encoding)
             if not all(rule.rhs for rule in grammar.rules):
                 warn("parsing from this formula alone misses the trees that use an empty rule")
             return analysis.cfg_formulas(

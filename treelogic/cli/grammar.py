@@ -1,4 +1,4 @@
-"""Inspect, transform and generate from context-free grammars. A file `-` is standard input.
+"""Inspect, transform and generate from grammars. A file `-` is standard input.
 
 examples:
   treelogic grammar report examples/owls.pcfg
@@ -10,11 +10,11 @@ import argparse
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
+from typing import TYPE_CHECKING
 
 from grammars.cfg import CFG
-from grammars.cfg_reader import read_grammar
 from grammars.fixpoints import INFINITY, Value
-from grammars.generation import random_trees, sentences
+from grammars.formats import Grammar, read_cfg, read_grammar
 from grammars.normal_forms import NormalForm, chomsky_form, quadratic_form
 from grammars.partition import (
     approximately,
@@ -23,33 +23,46 @@ from grammars.partition import (
     normalise_grammar,
     partition_function,
 )
-from grammars.reduction import productive, reduce_grammar
+from grammars.reduction import reduce_grammar
 from grammars.reports import GrammarReport, grammar_report
 from treebase.errors import InputError, Unsupported, printable, warn
 from treebase.text import STANDARD_INPUT
 from treebase.tree import EPSILON, Tree
+from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import add_encoding_option, natural_number, positive_integer
 from treelogic.cli.output import add_output_option, emit
+
+if TYPE_CHECKING:
+    from parsing.formalisms import Formalism
 
 _SYMBOLS_NAMED = 10
 _SENTENCES_SHOWN = 10
 _MOST_BITS = 14_000  # Python neither writes nor reads integers of more than 4,300 digits.
 
 
-def _with_grammar(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("grammar", metavar="GRAMMAR", help="a .cfg or .pcfg file")
+def _with_grammar(parser: argparse.ArgumentParser, files: str = "a .cfg or .pcfg file") -> None:
+    parser.add_argument("grammar", metavar="GRAMMAR", help=files)
     add_encoding_option(parser)
     add_output_option(parser)
 
 
-def _with_json(parser: argparse.ArgumentParser) -> None:
-    _with_grammar(parser)
+def _with_json(parser: argparse.ArgumentParser, *files: str) -> None:
+    _with_grammar(parser, *files)
     parser.add_argument("--json", action="store_true", help="print JSON Lines")
 
 
-def _read(arguments: argparse.Namespace) -> CFG:
-    return read_grammar(arguments.grammar, encoding=arguments.encoding)
+def _with_any_kind(parser: argparse.ArgumentParser) -> None:
+    _with_json(parser, GRAMMAR_FILES)
+    add_mode_option(parser)
+
+
+def _read(arguments: argparse.Namespace, operation: str) -> CFG:
+    return read_cfg(arguments.grammar, f"grammar {operation}", encoding=arguments.encoding)
+
+
+def _read_any(arguments: argparse.Namespace) -> "Grammar":
+    return read_grammar(arguments.grammar, encoding=arguments.encoding, mode=arguments.mode)
 
 
 def _write(arguments: argparse.Namespace, grammar: CFG) -> bool:
@@ -77,7 +90,10 @@ def _number(value: Value) -> float | str:
 
 def _report(arguments: argparse.Namespace) -> bool:
     """useless symbols, cycles, properness and consistency"""
-    report = grammar_report(_read(arguments))
+    grammar = _read_any(arguments)
+    if not isinstance(grammar, CFG):
+        return _print(arguments, _facts(arguments, grammar))
+    report = grammar_report(grammar)
     if not arguments.json:
         return _print(arguments, _report_lines(report))
     sums = {symbol: _number(value) for symbol, value in (report.improper or {}).items()}
@@ -91,6 +107,18 @@ def _report(arguments: argparse.Namespace) -> bool:
         "consistent": report.consistent,
     }
     return _print(arguments, [_json(**fields)])
+
+
+def _facts(arguments: argparse.Namespace, grammar: "Grammar") -> Iterator[str]:
+    from parsing.formalisms import formalism_of
+
+    facts = {"kind": type(grammar).__name__, **formalism_of(grammar).facts()}
+    if arguments.json:
+        yield _json(**facts)
+        return
+    for name, fact in facts.items():
+        text = ("no", "yes")[fact] if isinstance(fact, bool) else fact
+        yield f"{name.replace('_', ' ')}: {_some(text) if isinstance(text, list) else text}"
 
 
 def _report_lines(report: GrammarReport) -> Iterator[str]:
@@ -124,7 +152,7 @@ def _some(names: Sequence[str], separator: str = " ") -> str:
 
 def _reduce(arguments: argparse.Namespace) -> bool:
     """the grammar without its useless rules"""
-    return _write(arguments, reduce_grammar(_read(arguments)))
+    return _write(arguments, reduce_grammar(_read(arguments, "reduce")))
 
 
 def _with_undo(parser: argparse.ArgumentParser) -> None:
@@ -138,12 +166,29 @@ def _with_undo(parser: argparse.ArgumentParser) -> None:
 
 def _quadratic(arguments: argparse.Namespace) -> bool:
     """an equivalent grammar with at most two symbols on each right-hand side"""
-    return _normal_form(arguments, quadratic_form(_read(arguments)))
+    return _normal_form(arguments, quadratic_form(_read(arguments, "quadratic")))
 
 
 def _cnf(arguments: argparse.Namespace) -> bool:
     """an equivalent grammar in Chomsky normal form"""
-    return _normal_form(arguments, chomsky_form(_read(arguments)))
+    return _normal_form(arguments, chomsky_form(_read(arguments, "cnf")))
+
+
+def _with_cftg(parser: argparse.ArgumentParser) -> None:
+    _with_grammar(parser, "a .cftg file")
+
+
+def _separate(arguments: argparse.Namespace) -> bool:
+    """an equivalent CFTG whose rules have one terminal over the parameters, or none"""
+    from grammars.cftg.normal_form import normal_form
+    from grammars.cftg.syntax import CFTG
+
+    grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
+    if not isinstance(grammar, CFTG):
+        kind = type(grammar).__name__
+        raise Unsupported(f"grammar normal-form needs a CFTG, and this grammar is a {kind}")
+    emit(arguments, str(normal_form(grammar)).splitlines(keepends=True))
+    return True
 
 
 def _normal_form(arguments: argparse.Namespace, form: NormalForm) -> bool:
@@ -173,7 +218,7 @@ def _partition(arguments: argparse.Namespace) -> bool:
         _json(symbol=symbol, partition=_number(total), exact=exactly(total))
         if arguments.json
         else f"Z({symbol}) = {format_value(total)}"
-        for symbol, total in partition_function(_read(arguments)).items()
+        for symbol, total in partition_function(_read(arguments, "partition")).items()
     )
     return _print(arguments, lines)
 
@@ -189,11 +234,13 @@ def _with_locally(parser: argparse.ArgumentParser) -> None:
 
 def _normalise(arguments: argparse.Namespace) -> bool:
     """a proper and consistent grammar, whose trees keep their ratios"""
-    return _write(arguments, normalise_grammar(_read(arguments), locally=arguments.locally))
+    return _write(
+        arguments, normalise_grammar(_read(arguments, "normalise"), locally=arguments.locally)
+    )
 
 
 def _with_generation(parser: argparse.ArgumentParser) -> None:
-    _with_json(parser)
+    _with_any_kind(parser)
     amount = parser.add_mutually_exclusive_group()
     amount.add_argument(
         "--limit", metavar="K", type=positive_integer, help=f"default: {_SENTENCES_SHOWN}"
@@ -203,21 +250,28 @@ def _with_generation(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--random", action="store_true", help="draw in proportion to the weights")
     parser.add_argument("--seed", metavar="N", type=int, help="make --random repeatable")
     parser.add_argument("--trees", action="store_true", help="print a tree for each sentence")
+    parser.add_argument(
+        "--every-tree", action="store_true", help="list the trees instead, smallest first"
+    )
 
 
 def _generate(arguments: argparse.Namespace) -> bool:
     """sentences, shortest first or at random"""
     if arguments.seed is not None and not arguments.random:
         raise InputError("--seed goes with --random")
-    grammar = _read(arguments)
-    if grammar.start not in productive(grammar.rules):
+    if arguments.every_tree and (arguments.random or arguments.max_length is not None):
+        raise InputError("--every-tree does not go with --random or --max-length")
+    from parsing.formalisms import formalism_of
+
+    formalism = formalism_of(_read_any(arguments))
+    if not formalism.has_sentences():
         warn("the grammar derives no sentence")
         return False
     found = False
 
     def lines() -> Iterator[str]:
         nonlocal found
-        for words, tree in _generated(grammar, arguments):
+        for words, tree in _generated(formalism, arguments):
             found = True
             if arguments.json:
                 yield _json(sentence=" ".join(words), **({"tree": str(tree)} if tree else {}))
@@ -230,27 +284,25 @@ def _generate(arguments: argparse.Namespace) -> bool:
 
 
 def _generated(
-    grammar: CFG, arguments: argparse.Namespace
+    formalism: "Formalism", arguments: argparse.Namespace
 ) -> Iterator[tuple[Sequence[str], Tree | None]]:
     if arguments.random:
-        for tree in random_trees(grammar, seed=arguments.seed, max_length=arguments.max_length):
+        for tree in formalism.random_trees(arguments.seed, arguments.max_length):
             yield tree.words(), tree if arguments.trees else None
-    elif not arguments.trees:
-        yield from ((words, None) for words in sentences(grammar, max_length=arguments.max_length))
+    elif arguments.every_tree:
+        yield from ((tree.words(), tree) for tree in formalism.every_tree())
+    elif arguments.trees:
+        yield from ((tree.words(), tree) for tree in formalism.trees(arguments.max_length))
     else:
-        from parsing.languages import language_forest
-        from parsing.yields import yield_automaton
-
-        language = language_forest(reduce_grammar(grammar))
-        for words in sentences(grammar, max_length=arguments.max_length):
-            yield words, next(language.with_yield(yield_automaton(words)).trees())
+        yield from ((words, None) for words in formalism.sentences(arguments.max_length))
 
 
 OPERATIONS = {
-    "report": Operation(_with_json, _report),
+    "report": Operation(_with_any_kind, _report),
     "reduce": Operation(_with_grammar, _reduce),
     "quadratic": Operation(_with_undo, _quadratic),
     "cnf": Operation(_with_undo, _cnf),
+    "normal-form": Operation(_with_cftg, _separate),
     "partition": Operation(_with_json, _partition),
     "normalise": Operation(_with_locally, _normalise),
     "generate": Operation(_with_generation, _generate),

@@ -15,8 +15,8 @@ import math
 import re
 from fractions import Fraction
 
-from grammars.cfg_reader import read_grammar
 from grammars.cfg_writer import write_grammar
+from grammars.formats import read_cfg
 from grammars.partition import approximately, exactly, format_value, partition_function
 from parsing.mps.dimacs import read_dimacs
 from parsing.mps.sat_reduction import assignment_of, sat_instance
@@ -74,7 +74,7 @@ def _weight(text: str) -> Fraction:
 
 def _search(arguments: argparse.Namespace) -> bool:
     path = arguments.grammar if arguments.path is None else arguments.path
-    grammar = read_grammar(path, encoding=arguments.encoding)
+    grammar = read_cfg(path, "mps", encoding=arguments.encoding)
     threshold, longest = arguments.threshold or Fraction(0), arguments.max_length
     result = most_probable_strings(
         grammar, max_length=longest, threshold=threshold, limit=arguments.limit or _STRINGS_SHOWN

@@ -9,6 +9,7 @@ examples:
   treelogic parse --pdl '[down*](leaf | X & <down>(first & <right>last))' --count 'a b c d e'
   treelogic parse --grammar examples/workers.pcfg --nbest 3 'our company is training workers'
   treelogic parse --grammar examples/workers.pcfg --best --lattice examples/heard.att
+  treelogic parse --grammar examples/squares.cftg --show derivation 'a a a a'
 """
 
 import argparse
@@ -17,12 +18,14 @@ import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
 
-from grammars.cfg_reader import read_grammar
+from grammars.cfg import CFG
+from grammars.formats import require_cfg
 from treebase.budget import Budget, seconds_left
 from treebase.errors import BudgetExceeded, InputError, Place, Unsupported, warn
 from treebase.lattices import Lattice
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT, source_name
+from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option, grammar_from
 from treelogic.cli.options import (
     add_encoding_option,
     add_formula_options,
@@ -43,18 +46,22 @@ _NEEDS = {
     "probabilities": "lattice",
     "algorithm": "grammar",
     "prefix": "grammar",
+    "unit": "count",
+    "show": "grammar",
 }
 _EXCLUDES = {
     "lattice": ("tagged", "prefix"),
     "beam": ("lattice", "tagged", "prefix"),
     "algorithm": ("lattice", "tagged", "prefix", "soft"),
     "soft": ("count", "all", "limit"),
+    "show": ("count", "total", "posteriors", "forest", "algorithm"),
 }
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add_sentences_argument(parser)
-    parser.add_argument("--grammar", metavar="FILE", help="a .cfg or .pcfg file")
+    parser.add_argument("--grammar", metavar="FILE", help=GRAMMAR_FILES)
+    add_mode_option(parser)
     parser.add_argument(
         "--categories",
         metavar="A,B",
@@ -90,6 +97,16 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
         f"output (default: the count and {TREES_SHOWN} trees)"
     ).add_argument
     add("--count", action="store_true", help="one number, or inf, per sentence")
+    add(
+        "--unit",
+        choices=["trees", "derivations"],
+        help="what --count counts (default: derivations, which for a CFG are its trees)",
+    )
+    add(
+        "--show",
+        choices=["derived", "derivation", "dependencies"],
+        help="what is printed of a parse by a TAG or CFTG (default: the derived tree)",
+    )
     add("--all", action="store_true", help="every tree, one a line")
     add("--limit", metavar="K", type=positive_integer, help="at most K trees per sentence")
     add("--best", action="store_true", help="the most probable tree")
@@ -180,10 +197,28 @@ def _sentence_parser(arguments: argparse.Namespace) -> SentenceParser:
     if arguments.soft is not None:
         as_formula = argparse.Namespace(**vars(arguments) | {"formulas": [("-f", arguments.soft)]})
         soft = constraints_from(as_formula, closed=True)
-    grammar = None
-    if arguments.grammar is not None:
-        grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
-    return SentenceParser(grammar, formula, arguments.categories, soft)
+    parser = SentenceParser(grammar_from(arguments), formula, arguments.categories, soft)
+    _refuse_what_has_no_meaning(parser, arguments)
+    return parser
+
+
+def _refuse_what_has_no_meaning(parser: SentenceParser, arguments: argparse.Namespace) -> None:
+    """Say so once, and not for each sentence."""
+    grammar, formalism = parser.grammar, parser.formalism
+    if grammar is None or formalism is None:
+        if arguments.unit == "derivations":
+            raise InputError("--unit derivations needs --grammar")
+        return
+    formalism.require_forests()
+    for flag in ("beam", "posteriors", "algorithm"):
+        if getattr(arguments, flag):
+            require_cfg(grammar, f"--{flag}")
+    if arguments.unit == "derivations" and isinstance(grammar, CFG):
+        grammar.require_plain("--unit derivations")
+    views = ["derived", *formalism.views]
+    if arguments.show not in (None, *views):
+        kind = type(grammar).__name__
+        raise Unsupported(f"--show {arguments.show} is not for a {kind}: use {' or '.join(views)}")
 
 
 def _inputs(

@@ -6,14 +6,19 @@ import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
-from parsing.forest import Parse
+from grammars.cfg import CFG
+from parsing.forest import Forest, Parse
 from treebase import semirings
 from treebase.counts import format_count
 from treebase.errors import Place, printable, warn
 from treebase.lattices import Lattice
-from treelogic.sentences import SentenceParser, Words
+from treebase.tree import Tree
+from treelogic.sentences import SentenceParser, Words, counted_noun
+
+if TYPE_CHECKING:
+    from parsing.terms import TermForest
 
 T = TypeVar("T")
 
@@ -39,6 +44,17 @@ _NULL_KEYS = {
     "forest": ("forest",),
     "algorithm": ("recognised",),
 }
+
+
+class _Shown(NamedTuple):
+    """A parse's derived tree, and the view of it that `--show` asks for, if another."""
+
+    tree: Tree
+    view: str | None = None
+
+    @property
+    def text(self) -> str:
+        return str(self.tree) if self.view is None else self.view
 
 
 @dataclass(frozen=True)
@@ -68,9 +84,10 @@ class Answer:
         warn(f"no answer: {cause}", self.place)
 
     def count(self) -> bool:
-        count = self.parser.forest(self.words).count()
+        forest = self.parser.forest(self.words)
+        count = forest.count_trees() if self.arguments.unit == "trees" else forest.count()
         self._warn_of_unknown_words()
-        self._print(format_count(count), count=count)
+        self._print(format_count(count), count=count, **self._unit(forest))
         return bool(count)
 
     def trees(self) -> bool:
@@ -78,32 +95,40 @@ class Answer:
         bare = self.arguments.json or self.arguments.all
         if not forest:
             if bare:
-                return self._no_parse(None, tree=None, count=0)
+                return self._no_parse(None, tree=None, count=0, **self._unit(forest))
             self._print(f"{self.sentence}: no parse: {self.parser.why_no_parse(self.words)}")
             return False
         count = forest.count()
         limit = self.arguments.limit or (math.inf if self.arguments.all else TREES_SHOWN)
-        if count == limit == math.inf:
+        listed = self._listed(forest)
+        if count == limit == math.inf and not listed.has_finitely_many_trees():
             warn("there are infinitely many parses; --limit K ends the list", self.place)
         if not bare:
-            self._print(f"{self.sentence}: {_heading(count, limit)}")
-        for tree in map(str, _first(forest, limit)):
-            self._print(tree, tree=tree, count=count)
+            heading = _heading(count, limit, counted_noun(forest), listed.unit == "trees")
+            self._print(f"{self.sentence}: {heading}")
+        for tree in _first(listed, limit):
+            self._print_shown(self._shown(forest, tree), [], [], count=count, **self._unit(forest))
         return True
 
     def best(self) -> bool:
-        found = self.parser.best(self.words, beam=self.arguments.beam)
+        forest = None
+        if self._view is None:
+            found = self.parser.best(self.words, beam=self.arguments.beam)
+        else:
+            found = self._listed(forest := self.parser.forest(self.words)).best()
         if found is None:
             return self._no_parse(_NO_TREE, tree=None, logprob=None)
-        self._print_parse(found, with_weight=False)
+        self._print_parse(forest, found, with_weight=False)
         return True
 
     def nbest(self) -> bool:
-        return self._print_parses(self.parser.forest(self.words).ranked(), self.arguments.nbest)
+        forest = self.parser.forest(self.words)
+        return self._print_parses(forest, self._listed(forest).ranked(), self.arguments.nbest)
 
     def sample(self) -> bool:
-        drawn = self.parser.forest(self.words).samples(seed=self.arguments.seed)
-        return self._print_parses(drawn, self.arguments.sample)
+        forest = self.parser.forest(self.words)
+        drawn = self._listed(forest).samples(seed=self.arguments.seed)
+        return self._print_parses(forest, drawn, self.arguments.sample)
 
     def total(self) -> bool:
         semiring = SEMIRINGS[self.arguments.semiring or "log"]
@@ -140,7 +165,7 @@ class Answer:
         from parsing.deduction import recognises, trace_lines
 
         grammar, words, name = self.parser.grammar, self.words, self.arguments.algorithm
-        assert grammar is not None
+        assert isinstance(grammar, CFG)
         assert not isinstance(words, Lattice)
         self._warn_of_unknown_words()
         recognised = recognises(grammar, words, name)
@@ -153,18 +178,55 @@ class Answer:
                 self._print(line)
         return recognised
 
-    def _print_parses(self, parses: Iterable[Parse], most: int) -> bool:
+    @property
+    def _view(self) -> str | None:
+        return None if self.arguments.show in (None, "derived") else str(self.arguments.show)
+
+    def _unit(self, forest: Forest) -> dict[str, str]:
+        """The field that names what a count counts, unless it can only be trees."""
+        if self.arguments.unit is None and forest.unit == "trees":
+            return {}
+        return {"unit": self.arguments.unit or forest.unit}
+
+    def _listed(self, forest: Forest) -> Forest:
+        """A view is of a derivation, so with one it is the derivations that are listed."""
+        return forest if self._view is None else cast("TermForest", forest).derivations()
+
+    def _shown(self, forest: Forest | None, listed: Tree) -> _Shown:
+        if self._view is None or self.parser.formalism is None:
+            return _Shown(listed)
+        terms = cast("TermForest", forest)
+        view = self.parser.formalism.views[self._view]
+        return _Shown(terms.derived(listed), str(view(terms, listed)))
+
+    def _print_shown(
+        self, shown: _Shown, before: list[str], after: list[str], **fields: object
+    ) -> None:
+        """A view of many lines is a table, and its other columns stand above it as a comment."""
+        if self.arguments.json:
+            view = {} if self._view is None else {self._view: shown.view}
+            self._print(None, tree=str(shown.tree), **view, **fields)
+            return
+        text = shown.text
+        rows = [[*before, text, *after]]
+        if shown.view is not None and "\n" in text:
+            rows = [[f"# {' '.join(before + after)}"]] if before or after else []
+            rows += [line.split("\t") for line in (*text.rstrip("\n").split("\n"), "")]
+        for row in rows:
+            print("\t".join(map(printable, row)))
+
+    def _print_parses(self, forest: Forest, parses: Iterable[Parse], most: int) -> bool:
         found = False
         for parse in _first(parses, most):
-            self._print_parse(parse, with_weight=True)
+            self._print_parse(forest, parse, with_weight=True)
             found = True
         return found or self._no_parse(None, tree=None, logprob=None)
 
-    def _print_parse(self, parse: Parse, with_weight: bool) -> None:
-        tree, score = parse
-        text = str(tree)
-        fields: dict[str, object] = {"tree": text, "logprob": score}
-        columns = [f"{score:.6f}", text] if with_weight else [text]
+    def _print_parse(self, forest: Forest | None, parse: Parse, with_weight: bool) -> None:
+        shown, score = self._shown(forest, parse.tree), parse.logprob
+        tree = shown.tree
+        fields: dict[str, object] = {"logprob": score}
+        notes = []
         if isinstance(self.words, Lattice):
             fields["words"] = tree.words()
         if self.parser.soft:
@@ -173,11 +235,8 @@ class Answer:
             names = [constraint.name for constraint in broken]
             logprob = round(score + penalty, 12) + 0.0
             fields |= {"logprob": logprob, "penalty": penalty, "broken": names}
-            columns += [f"breaks {', '.join(names)}"] if names else []
-        if self.arguments.json:
-            self._print(None, **fields)
-        else:
-            print("\t".join(map(printable, columns)))
+            notes = [f"breaks {', '.join(names)}"] if names else []
+        self._print_shown(shown, [f"{score:.6f}"] if with_weight else [], notes, **fields)
 
     def _no_parse(self, text: str | None, **fields: object) -> bool:
         reason = self.parser.why_no_parse(self.words)
@@ -205,10 +264,13 @@ def _first(items: Iterable[T], limit: int | float) -> Iterator[T]:
             return
 
 
-def _heading(count: int | float, limit: int | float) -> str:
+def _heading(count: int | float, limit: int | float, noun: str, lists_them: bool) -> str:
+    """Unless it `lists_them`, what follows is the distinct trees of what is counted."""
     if count == 1:
-        return "1 parse"
-    heading = f"{'infinitely many' if count == math.inf else format_count(count)} parses"
+        return f"1 {noun}"
+    heading = f"{'infinitely many' if count == math.inf else format_count(count)} {noun}s"
+    if count > limit and not lists_them:
+        return f"{heading}; their smallest trees, up to {limit}"
     return heading if count <= limit else f"{heading}, of which the {limit} smallest"
 
 

@@ -1,20 +1,18 @@
 """What `sat` and `compare` share: the flags that say which trees count, and how trees print."""
 
 import argparse
-from typing import TYPE_CHECKING
 
 from logic.constraints import Constraint
 from logic.witnesses import Bindings
 from treebase.errors import printable
 from treebase.tree import Tree
+from treelogic.cli.grammar_input import add_mode_option
 from treelogic.cli.options import constraints_from
-
-if TYPE_CHECKING:
-    from grammars import CFG
 
 
 def add_setting_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--grammar", metavar="FILE", help="consider this grammar's trees only")
+    add_mode_option(parser)
     parser.add_argument(
         "--axioms",
         metavar="FILE",
@@ -22,14 +20,6 @@ def add_setting_options(parser: argparse.ArgumentParser) -> None:
         default=[],
         help="consider only the trees that meet the constraints of this formula file",
     )
-
-
-def grammar_from(arguments: argparse.Namespace) -> "CFG | None":
-    if arguments.grammar is None:
-        return None
-    from grammars import read_grammar
-
-    return read_grammar(arguments.grammar, encoding=arguments.encoding)
 
 
 def axioms_from(arguments: argparse.Namespace) -> list[Constraint]:

@@ -21,6 +21,7 @@ from logic.printer import show
 from logic.sentences import core_logic, negated
 from logic.syntax import Formula
 from treebase.errors import BudgetExceeded, printable, warn
+from treelogic.cli.grammar_input import grammar_from
 from treelogic.cli.options import (
     add_encoding_option,
     add_formula_options,
@@ -31,7 +32,6 @@ from treelogic.cli.options import (
 from treelogic.cli.reasoning import (
     add_setting_options,
     axioms_from,
-    grammar_from,
     marked,
 )
 from treelogic.json_text import json_object
@@ -83,6 +83,10 @@ def run(arguments: argparse.Namespace) -> bool:
         axioms_from(arguments),
         arguments.head_rules,
     )
+    if setting.grammar is not None and (arguments.emit or arguments.cross_check):
+        from treelogic.reasoning.second_opinion import require_local
+
+        require_local(setting.grammar, "--emit" if arguments.emit else "--cross-check")
     if arguments.valid:
         claim = conjunction_of(Constraint("", core_logic(formula)) for formula in formulas)
         formulas = [negated(claim)]

@@ -14,7 +14,7 @@ from treelogic.reasoning.satisfiability import Axioms, Verdict, verdict_from, ve
 from treelogic.reasoning.setting import Setting, formula_of
 
 if TYPE_CHECKING:
-    from grammars import CFG
+    from grammars.formats import Grammar
 
 _LARGEST_TO_MINIMISE = 200
 """To prove that no tree under n nodes will do takes some n² steps of the automaton."""
@@ -41,7 +41,7 @@ def compare(
     second: Formula | str,
     *,
     labels: LabelMode = "one",
-    grammar: "CFG | None" = None,
+    grammar: "Grammar | None" = None,
     axioms: Axioms = (),
     head_rules: PathLike | None = None,
 ) -> Comparison:

@@ -11,14 +11,14 @@ from treelogic.reasoning.satisfiability import Axioms
 from treelogic.reasoning.setting import Setting
 
 if TYPE_CHECKING:
-    from grammars import CFG
+    from grammars.formats import Grammar
 
 
 def minimal_conflict(
     constraints: Iterable[Constraint],
     *,
     labels: LabelMode | None = None,
-    grammar: "CFG | None" = None,
+    grammar: "Grammar | None" = None,
     axioms: Axioms = (),
     head_rules: PathLike | None = None,
 ) -> list[Constraint] | None:

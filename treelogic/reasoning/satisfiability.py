@@ -16,7 +16,7 @@ from treebase.tree import Tree
 from treelogic.reasoning.setting import Setting, formula_of
 
 if TYPE_CHECKING:
-    from grammars import CFG
+    from grammars.formats import Grammar
 
 Axioms: TypeAlias = Iterable[Constraint | Formula | str]
 
@@ -43,7 +43,7 @@ def sat(
     formula: Formula | str,
     *,
     labels: LabelMode | None = None,
-    grammar: "CFG | None" = None,
+    grammar: "Grammar | None" = None,
     axioms: Axioms = (),
     head_rules: PathLike | None = None,
 ) -> Verdict:
@@ -63,7 +63,7 @@ def counterexample(
     formula: Formula | str,
     *,
     labels: LabelMode | None = None,
-    grammar: "CFG | None" = None,
+    grammar: "Grammar | None" = None,
     axioms: Axioms = (),
     head_rules: PathLike | None = None,
 ) -> Verdict:
@@ -80,7 +80,7 @@ def models(
     formula: Formula | str,
     *,
     labels: LabelMode | None = None,
-    grammar: "CFG | None" = None,
+    grammar: "Grammar | None" = None,
     axioms: Axioms = (),
     head_rules: PathLike | None = None,
 ) -> Iterator[Tree]:

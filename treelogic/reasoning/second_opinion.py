@@ -18,6 +18,7 @@ from treelogic.reasoning.setting import Setting
 
 if TYPE_CHECKING:
     from grammars import CFG
+    from grammars.formats import Grammar
 
 
 def emit(problem: Formula, setting: Setting, language: Literal["mona", "smt2"], nodes: int) -> str:
@@ -67,8 +68,19 @@ def _self_contained(problem: Formula, setting: Setting) -> Features:
     return Features(conjunction_of(Constraint("", part) for part in parts), "one")
 
 
-def _derivation_trees(grammar: "CFG") -> Formula:
+def require_local(grammar: "Grammar", job: str) -> "CFG":
+    """The grammar, if a formula can say that each node with its children is one of its rules."""
+    from grammars.formats import require_cfg
+
+    plain = require_cfg(grammar, job)
+    plain.require_plain(job)
+    return plain
+
+
+def _derivation_trees(given: "Grammar") -> Formula:
     from grammars import Word
+
+    grammar = require_local(given, "a second opinion")
 
     def node(symbol: "str | Word") -> Formula:
         if isinstance(symbol, Word):

@@ -18,7 +18,7 @@ from treebase.text import PathLike
 from treebase.tree import Tree
 
 if TYPE_CHECKING:
-    from grammars import CFG
+    from grammars.formats import Grammar
     from parsing import Forest
     from treebanks.heads import HeadTable
 
@@ -31,7 +31,7 @@ def formula_of(formula: Formula | str) -> Formula:
 @dataclass(frozen=True)
 class Setting:
     labels: LabelMode
-    grammar: "CFG | None" = None
+    grammar: "Grammar | None" = None
     axioms: tuple[Constraint, ...] = ()
     heads: "HeadTable | None" = None
 
@@ -40,7 +40,7 @@ class Setting:
         cls,
         formulas: Iterable[Formula],
         labels: LabelMode | None,
-        grammar: "CFG | None",
+        grammar: "Grammar | None",
         axioms: Iterable[Constraint | Formula | str],
         head_rules: PathLike | None,
     ) -> Self:
@@ -97,7 +97,7 @@ class _ForestModels:
         return not self.forest
 
     def witness(self) -> Tree | None:
-        return next(self.forest.trees(), None)
+        return self.forest.witness()
 
     def smallest_first(self, most: int | None = None) -> Iterator[Tree]:
         return takewhile(lambda tree: most is None or tree.size <= most, self.forest.trees())
