@@ -1,24 +1,29 @@
-"""Write the PCFG of a treebank.
+"""Write the PCFG or the TAG of a treebank.
 
 Without options, a rule's weight is its relative frequency and labels are untouched. --preset is
 for accurate parsing of new text; other options add to it or override it. Whatever is refined or
 binarised, parses come back in the treebank's own shape.
 
+--formalism tag extracts a weighted lexicalised TAG by head rules. Of the model's options it takes
+--strip-tags, --strip-traces and --head-rules.
+
 examples:
   treelogic induce examples/sample.ptb --output plain.pcfg
   treelogic induce examples/sample.ptb --preset --output good.pcfg
   treelogic induce examples/sample.ptb --strip-tags --refine 'subject=@NP & <right>@VP'
+  treelogic induce examples/sample.ptb --formalism tag --strip-tags --output sample.tag
 """
 
 import argparse
 import re
 from dataclasses import replace
+from pathlib import PurePath
 
 from grammars.induction import PRESET, Induction, induce
 from logic.heads import head_table
 from logic.syntax import Formula
 from treebanks.reading import load
-from treebase.errors import InputError
+from treebase.errors import InputError, Unsupported
 from treelogic.cli.options import add_treebank_options
 from treelogic.cli.output import add_output_option, emit
 from treelogic.cli.progress import reading_progress
@@ -38,6 +43,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_treebank_options(parser)
     add_output_option(parser)
     group = parser.add_argument_group("model")
+    group.add_argument(
+        "--formalism", choices=("cfg", "tag"), default="cfg", help="what to write (default: cfg)"
+    )
     group.add_argument("--preset", action="store_true", help="good settings for parsing new text")
     for name, summary in _SWITCHES.items():
         flag = "--" + name.replace("_", "-")
@@ -59,6 +67,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(arguments: argparse.Namespace) -> bool:
     given = {name: getattr(arguments, name) for name in (*_SWITCHES, "parents", "markov")}
+    _check_formalism(arguments, given)
     options = replace(
         PRESET if arguments.preset else Induction(),
         refine=_refinements(arguments),
@@ -73,8 +82,39 @@ def run(arguments: argparse.Namespace) -> bool:
             extension=arguments.extension,
             progress=progress,
         )
-    emit(arguments, [str(induce(corpus, options))])
+    if arguments.formalism == "tag":
+        from grammars.tag.extraction import induce_tag
+
+        tag = induce_tag(
+            corpus,
+            heads=options.heads,
+            strip_tags=options.strip_tags,
+            strip_traces=options.strip_traces,
+        )
+        emit(arguments, [str(tag)])
+    else:
+        emit(arguments, [str(induce(corpus, options))])
     return True
+
+
+def _check_formalism(arguments: argparse.Namespace, given: dict[str, object]) -> None:
+    """Refuse the options that a TAG has no use for, and a file that would load as another kind."""
+    suffix = PurePath(arguments.output or "").suffix.lower()
+    if arguments.formalism != "tag":
+        if suffix == ".tag":
+            raise InputError(f"{arguments.output} is named as a TAG; add --formalism tag")
+        return
+    if suffix in (".cfg", ".pcfg", ".cftg"):
+        raise InputError(f"a TAG in a {suffix} file would not load; name it .tag")
+    others = ("preset", "refine", "refine_mso", "refine_file")
+    for name, value in (
+        given | {name: getattr(arguments, name) or None for name in others}
+    ).items():
+        if value is not None and name not in ("strip_tags", "strip_traces"):
+            flag = "--" + "no-" * (value is False) + name.replace("_", "-")
+            raise Unsupported(
+                f"{flag} is for a PCFG; a TAG takes --strip-tags, --strip-traces and --head-rules"
+            )
 
 
 def _refinements(arguments: argparse.Namespace) -> dict[str, Formula]:

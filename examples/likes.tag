@@ -1,0 +1,11 @@
+# Long-distance questions: who does Bill think Bill really likes
+alpha1: (S NP! (VP (VBZ likes) NP!))
+alpha2: (NP (NNP Bill))
+alpha3: (NP (NNS mushrooms))
+alpha4: (S@NA WhNP! (S NP! (VP (VBZ likes) (NP ε))))
+alpha5: (S NP! (VP (VBD liked) (PP (IN by) NP!)))
+alpha6: (WhNP (WP who))
+beta1: (VP (RB really) VP*)
+beta2: (S NP! (VP (VB think) S*))
+beta3: (S@NA (VBZ does) S*)
+beta4: (VP (VBP are) VP*)

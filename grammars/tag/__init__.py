@@ -1,0 +1,1 @@
+"""Tree adjoining grammars: their files, their features, and their translation to CFTGs."""

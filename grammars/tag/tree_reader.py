@@ -1,0 +1,155 @@
+"""Reads one elementary tree, in brackets on a line or in tulipac's braces."""
+
+import re
+
+from grammars.tag.scanner import QUOTED, Scanner
+from grammars.tag.syntax import Adjunction, Features, Kind, Node
+
+MARKS: dict[str, Kind] = {
+    "!": "substitution",
+    "↓": "substitution",
+    "*": "foot",
+    "+": "anchor",
+    "◇": "anchor",
+    "⋄": "anchor",
+}
+
+_SPACES = re.compile(r"[^\S\n]*")
+_ENDING = r"(?P<mark>[!↓*+◇⋄]?)(?=[\s()\[\]]|@\w|$)"
+_LABEL = re.compile(rf"(?:(?P<quoted>{QUOTED}){_ENDING})")
+_BARE_LABEL = re.compile(rf"(?P<bare>[^\s()\[\]]+?){_ENDING}")
+_BETWEEN_WORDS = re.compile(r"\s.*[()]|[()].*\s")
+_ANNOTATION = re.compile(r"@(\w*)")
+_FREE = Adjunction()
+
+Nodes = list[tuple[Node, int]]
+"""In postorder, each with its offset in the text."""
+
+
+def bracketed_tree(scanner: Scanner) -> Nodes:
+    """The tree `(VP (RB really) VP*)`, which must end on the line where it starts."""
+    text = scanner.text
+    nodes: Nodes = []
+    unfinished: list[tuple[Node, int]] = []
+    arities = [0]
+    while unfinished or not nodes:
+        scanner.match(_SPACES)
+        sign = text[scanner.at : scanner.at + 1]
+        if sign in ("", "\n"):
+            if not unfinished:
+                scanner.fail("expected a tree such as (S NP! (VP sleeps))")
+            scanner.fail("this bracket is not closed on its line", unfinished[-1][1])
+        if sign == ")" and unfinished:
+            scanner.at += 1
+            node, offset = unfinished.pop()
+            nodes.append((_over(scanner, node, arities.pop(), offset), offset))
+            continue
+        arities[-1] += 1
+        start = scanner.at
+        if sign == "(":
+            scanner.at += 1
+            scanner.match(_SPACES)
+            unfinished.append((_bracketed_node(scanner, is_leaf=False), start))
+            arities.append(0)
+        else:
+            nodes.append((_bracketed_node(scanner, is_leaf=True), start))
+    return nodes
+
+
+def braced_tree(scanner: Scanner) -> Nodes:
+    """The tree `VP { RB+ VP* }`."""
+    nodes: Nodes = []
+    unfinished: list[tuple[Node, int]] = []
+    arities = [0]
+    while unfinished or not nodes:
+        if unfinished and scanner.take("}"):
+            node, offset = unfinished.pop()
+            nodes.append((_over(scanner, node, arities.pop(), offset), offset))
+            continue
+        if scanner.peek() in ("", ":") and unfinished:
+            scanner.fail("the brace after this node is never closed", unfinished[-1][1])
+        arities[-1] += 1
+        start = scanner.at
+        label = scanner.name("a node or '}'" if unfinished else "the tree's root")
+        kind = MARKS.get(scanner.peek())
+        scanner.at += kind is not None
+        annotation = _annotation(scanner) if scanner.peek() == "@" else None
+        lists: list[Features] = []
+        while scanner.peek() and scanner.at_features():
+            lists.append(_another_list(scanner, lists))
+        has_children = scanner.take("{")
+        kind = kind or ("inner" if has_children else "word")
+        node = _node(scanner, start, label, kind, annotation, lists)
+        if has_children:
+            unfinished.append((node, start))
+            arities.append(0)
+        else:
+            nodes.append((node, start))
+    return nodes
+
+
+def _over(scanner: Scanner, node: Node, arity: int, offset: int) -> Node:
+    if arity and node.kind != "inner":
+        scanner.fail(f"the {node.kind} node {node.label} cannot have children", offset)
+    return Node(node.label, node.kind, arity, *node[3:])
+
+
+def _bracketed_node(scanner: Scanner, *, is_leaf: bool) -> Node:
+    start = scanner.at
+    found = _LABEL.match(scanner.text, start)
+    # In `(POS 's) (NNS dogs')` the two apostrophes are not a pair of quotes.
+    if found and not _BETWEEN_WORDS.search(found["quoted"]):
+        label = scanner.unquoted(found["quoted"], start)
+    elif found := _BARE_LABEL.match(scanner.text, start):
+        label = found["bare"]
+    else:
+        scanner.fail("expected a label or a word; one with brackets in it needs quotes")
+    scanner.at = found.end()
+    annotation = _annotation(scanner)
+    lists: list[Features] = []
+    while scanner.at_features():
+        lists.append(_another_list(scanner, lists))
+    following = scanner.text[scanner.at : scanner.at + 1]
+    if following not in "()[" and not following.isspace():
+        scanner.fail("expected a space or a bracket; a node is LABEL, mark, @annotation, features")
+    kind = MARKS.get(found["mark"]) or ("word" if is_leaf else "inner")
+    return _node(scanner, start, label, kind, annotation, lists)
+
+
+def _another_list(scanner: Scanner, lists: list[Features]) -> Features:
+    if len(lists) == 2:
+        scanner.fail("a node has at most two lists of features: top, then bottom")
+    return scanner.features()
+
+
+def _annotation(scanner: Scanner) -> tuple[Adjunction | None] | None:
+    """The constraint on adjunction that stands exactly here, if any."""
+    if not (found := scanner.match(_ANNOTATION)):
+        return None
+    if (name := found[1]) not in ("NA", "OA", "SA", "ADJ"):
+        cause = f"@{name} is not supported: write @NA, @OA, @ADJ, @SA<trees> or @OA<trees>"
+        scanner.fail(cause + ", or put a word with @ in quotes", found.start())
+    only = None
+    if name in ("OA", "SA") and scanner.text.startswith("<", scanner.at):
+        scanner.at += 1
+        only = tuple(tree for tree, _ in scanner.names("the name of a tree or family", ">"))
+    elif name == "SA":
+        scanner.fail("@SA needs the trees that may adjoin, as in @SA<beta1,beta2>", found.start())
+    return (None if name == "NA" else Adjunction(name == "OA", only),)
+
+
+def _node(
+    scanner: Scanner,
+    offset: int,
+    label: str,
+    kind: Kind,
+    annotation: tuple[Adjunction | None] | None,
+    lists: list[Features],
+) -> Node:
+    if kind == "word" and (annotation or lists):
+        cause = f"{label} has no children and no mark (! * +), so it is a word"
+        scanner.fail(cause + ", which takes no annotation or features", offset)
+    if kind == "word" and not label:
+        scanner.fail("a word cannot be empty; the empty leaf is ε", offset)
+    (adjunction,) = annotation or (_FREE if kind in ("inner", "anchor") else None,)
+    return Node(label, kind, 0, adjunction, *lists)

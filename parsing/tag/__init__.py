@@ -1,0 +1,1 @@
+"""Parsing with tree adjoining grammars."""

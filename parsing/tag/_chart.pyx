@@ -1,0 +1,383 @@
+"""Intersects a binarised TAG with a word automaton, bottom-up, in O(steps × states⁶) time.
+
+An item is a symbol between two states, less the gap under its foot if it has one. Two items meet
+in a cell that is keyed by just the states that they share, so every pair that is looked at makes
+an edge. A foot is tried only over the states of a finished node that its tree could adjoin to.
+"""
+
+cimport cython
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from parsing._hypergraph cimport HEDGE_LABEL, NIL_ITEM, NO_RULE_MARK, Builder, Hypergraph
+
+from treebase.budget import checkpoint
+
+cdef enum:
+    GIVEN_STEP  # Stands for no words at all: the operation of no adjunction, and its hedge.
+    WORD_STEP
+    EMPTY_STEP
+    FOOT_STEP
+    UNARY_STEP  # The head spans what `left` does. `right` is NIL or UNCHANGED.
+    BESIDE_STEP  # `left`, then `right`.
+    WRAP_STEP  # `left` fills the gap of `right`.
+
+cdef enum:
+    UNCHANGED_ITEM = 2
+    NONE = -1
+    CHECK_MASK = 0xFFFF
+    # How a cell's symbol takes part in a join.
+    BY_START = 1
+    BY_END = 2
+    BY_GAP = 4
+
+GIVEN, WORD, EMPTY, FOOT = GIVEN_STEP, WORD_STEP, EMPTY_STEP, FOOT_STEP
+UNARY, BESIDE, WRAP = UNARY_STEP, BESIDE_STEP, WRAP_STEP
+UNCHANGED = UNCHANGED_ITEM
+
+cdef struct Step:
+    int kind
+    int head
+    int left
+    int right
+    int rule
+    int earlier  # The head's previous step.
+
+cdef struct Item:
+    int symbol
+    int start
+    int end
+    int gap_start
+    int gap_end
+
+cdef struct Use:  # A step, seen from the tail whose items go to meet the other's.
+    int role  # The partner's, or 0 in a unary step.
+    int partner
+    int head
+    int rule
+    bint is_only  # Whether the head has no other step, and is not the start.
+    int next
+
+cdef struct Cell:
+    int symbol
+    int role
+    int first
+    int second
+    int members  # Items of the symbol.
+    int visitors  # Items that wait for those, each with the head to build.
+
+cdef struct Link:
+    int item
+    int head
+    int next
+
+
+@cython.final
+cdef class Table:
+    """Symbols and their steps. It outlives a sentence, and grows with the trees that are met."""
+
+    cdef vector[int] labels
+    cdef vector[int] categories
+    cdef vector[int] last_step
+    cdef vector[Step] steps
+
+    def update(self, list labels, list categories, list steps):
+        """Copy what the lists have gained."""
+        cdef int kind, head, left, right
+        cdef Py_ssize_t n
+        for n in range(self.labels.size(), len(labels)):
+            self.labels.push_back(labels[n])
+            self.categories.push_back(categories[n])
+            self.last_step.push_back(NONE)
+        for n in range(self.steps.size(), len(steps)):
+            kind, head, left, right, _ = steps[n]
+            self.steps.push_back(Step(kind, head, left, right, NO_RULE_MARK, self.last_step.at(head)))
+            self.last_step[head] = n
+
+
+def parse(Table table, int start, fillings, int states, arcs, finals):
+    """The hypergraph of the derivations of `start`, and the table's label for each of its own.
+
+    Fillings are `(slot, root, rule)`, arcs `(source, leaf, target, rule)` and finals
+    `(state, rule)`. Paths start in state 0. A derivation is there once for each of its paths.
+    """
+    cdef Chart chart = Chart()
+    cdef int source, leaf, target, rule, found
+    chart.select(table, start, fillings)
+    for source, leaf, target, rule in arcs:
+        leaf = chart.local.at(leaf)
+        if leaf != NONE:
+            chart.derive(Item(leaf, source, target, NONE, NONE), NIL_ITEM, NIL_ITEM, rule)
+    for leaf in chart.empty_leaves:
+        for source in range(states):
+            chart.derive(Item(leaf, source, source, NONE, NONE), NIL_ITEM, NIL_ITEM, NO_RULE_MARK)
+    chart.close()
+    cdef int top = chart.builder.item(HEDGE_LABEL)
+    for target, rule in finals:
+        found = chart.item_index[chart.place_of(Item(chart.local[start], 0, target, NONE, NONE))]
+        if found:
+            chart.builder.link(top, found, NIL_ITEM, rule)
+    cdef Builder builder = chart.builder
+    chart = None  # Trimming needs the room.
+    cdef Hypergraph graph = builder.trimmed([top])
+    cdef dict numbers = {}
+    cdef size_t n
+    for n in range(graph.labels.size()):
+        if graph.labels[n] != HEDGE_LABEL:
+            graph.labels[n] = numbers.setdefault(graph.labels[n], len(numbers))
+    return graph, list(numbers)
+
+
+cdef inline uint64_t mix(int a, int b, int c, int d, int e) noexcept:
+    cdef uint64_t h = <uint64_t>a * 0x9E3779B97F4A7C15ULL + <uint64_t>b * 0xC2B2AE3D27D4EB4FULL
+    h += <uint64_t>c * 0x165667B19E3779F9ULL + <uint64_t>d * 0xD6E8FEB86659FD93ULL
+    h += <uint64_t>e * 0xA0761D6478BD642FULL
+    h = (h ^ (h >> 32)) * 0x9E3779B97F4A7C15ULL
+    return h >> 32
+
+
+@cython.final
+cdef class Chart:
+    cdef Builder builder
+    cdef vector[int] local  # The number here of each of the table's symbols that is in use.
+    # By those numbers:
+    cdef vector[int] labels
+    cdef vector[int] categories
+    cdef vector[int] first_use
+    cdef vector[char] roles
+    cdef vector[Use] uses
+    cdef vector[int] empty_leaves
+    cdef vector[vector[int]] feet  # By category.
+    # Items have the builder's numbers, and their order is the agenda's.
+    cdef vector[Item] items
+    cdef vector[int] item_index  # Open addressing, with 0 for a free place.
+    cdef size_t indexed
+    cdef vector[Cell] cells
+    cdef vector[int] cell_index
+    cdef vector[Link] links
+
+    def __cinit__(self):
+        self.builder = Builder()
+        self.items.resize(UNCHANGED_ITEM + 1)
+        self.builder.link(self.builder.item(0), NIL_ITEM, NIL_ITEM, NO_RULE_MARK)
+        self.builder.link(self.builder.item(HEDGE_LABEL), 1, NIL_ITEM, NO_RULE_MARK)
+        self.item_index.resize(1 << 10)
+        self.cells.resize(1)
+        self.cell_index.resize(1 << 10)
+
+    cdef int select(self, Table table, int start, fillings) except -1:
+        """Number the symbols that the start reaches, and list each step under one of its tails."""
+        cdef vector[Step] extra, steps
+        cdef vector[int] last_filling, symbols, ways, popularity
+        cdef Step step
+        cdef Use use
+        cdef int slot, root, rule, symbol, tail, n
+        cdef size_t done = 0
+        last_filling.assign(table.labels.size(), NONE)
+        for slot, root, rule in fillings:
+            extra.push_back(Step(UNARY_STEP, slot, root, NIL_ITEM, rule, last_filling.at(slot)))
+            last_filling[slot] = extra.size() - 1
+        self.local.assign(table.labels.size(), NONE)
+        self.local[start] = 0
+        symbols.push_back(start)
+        while done < symbols.size():
+            symbol = symbols[done]
+            done += 1
+            self.labels.push_back(table.labels[symbol])
+            self.categories.push_back(table.categories[symbol])
+            if table.categories[symbol] >= <int>self.feet.size():
+                self.feet.resize(table.categories[symbol] + 1)
+            root = steps.size()
+            n = last_filling[symbol]
+            while n != NONE:
+                steps.push_back(extra[n])
+                n = extra[n].earlier
+            n = table.last_step[symbol]
+            while n != NONE:
+                step = table.steps[n]
+                if step.kind != WRAP_STEP or last_filling[step.right] != NONE:
+                    steps.push_back(step)
+                n = step.earlier
+            ways.push_back(steps.size() - root)
+            for n in range(2 * root, 2 * <int>steps.size()):
+                tail = steps[n >> 1].right if n & 1 else steps[n >> 1].left
+                if tail > UNCHANGED_ITEM and self.local[tail] == NONE:
+                    self.local[tail] = symbols.size()
+                    symbols.push_back(tail)
+
+        popularity.resize(symbols.size())
+        for step in steps:
+            if step.kind == BESIDE_STEP:
+                popularity[self.local[step.left]] += 1
+                popularity[self.local[step.right]] += 1
+        self.first_use.assign(symbols.size(), NONE)
+        self.roles.resize(symbols.size())
+        for step in steps:
+            symbol = self.local[step.head]
+            if step.kind == EMPTY_STEP:
+                self.empty_leaves.push_back(symbol)
+            elif step.kind == FOOT_STEP:
+                self.feet[self.categories[symbol]].push_back(symbol)
+            elif step.kind != WORD_STEP:
+                tail = self.local[step.left]
+                use = Use(0, step.right, symbol, step.rule, symbol and ways[symbol] == 1, NONE)
+                if step.kind != UNARY_STEP:
+                    use.partner = self.local[step.right]
+                    use.role = BY_GAP if step.kind == WRAP_STEP else BY_START
+                    # The items of a symbol that many steps share stay in place, and are visited.
+                    if step.kind == BESIDE_STEP and popularity[tail] > popularity[use.partner]:
+                        tail, use.partner = use.partner, tail
+                        use.role = BY_END
+                    self.roles[use.partner] |= use.role
+                use.next = self.first_use[tail]
+                self.first_use[tail] = self.uses.size()
+                self.uses.push_back(use)
+        return 0
+
+    cdef int close(self) except -1:
+        cdef size_t number = UNCHANGED_ITEM + 1
+        cdef Item item, above
+        cdef Use use
+        cdef int n, roles
+        while number < self.items.size():
+            if number & CHECK_MASK == 0:
+                checkpoint()
+            item = self.items[number]
+            roles = self.roles[item.symbol]
+            if roles & BY_START:
+                self.settle(number, self.cell(item.symbol, BY_START, item.start, 0))
+            if roles & BY_END:
+                self.settle(number, self.cell(item.symbol, BY_END, item.end, 0))
+            if roles & BY_GAP:
+                self.settle(number, self.cell(item.symbol, BY_GAP, item.gap_start, item.gap_end))
+            n = self.first_use[item.symbol]
+            while n != NONE:
+                use = self.uses[n]
+                n = use.next
+                if use.role == 0:
+                    above = item
+                    above.symbol = use.head
+                    if use.is_only:  # So the item is new, and nothing will ever look for it.
+                        self.builder.link(self.add(above), number, use.partner, use.rule)
+                    else:
+                        self.derive(above, number, use.partner, use.rule)
+                elif use.role == BY_START:
+                    self.visit(number, use.head, self.cell(use.partner, BY_START, item.end, 0))
+                elif use.role == BY_END:
+                    self.visit(number, use.head, self.cell(use.partner, BY_END, item.start, 0))
+                else:
+                    self.visit(number, use.head, self.cell(use.partner, BY_GAP, item.start, item.end))
+            number += 1
+        return 0
+
+    cdef int settle(self, int member, int cell) except -1:
+        cdef int n = self.cells[cell].visitors
+        self.links.push_back(Link(member, NONE, self.cells[cell].members))
+        self.cells[cell].members = self.links.size() - 1
+        while n != NONE:
+            self.join(self.cells[cell].role, self.links[n].head, self.links[n].item, member)
+            n = self.links[n].next
+        return 0
+
+    cdef int visit(self, int visitor, int head, int cell) except -1:
+        cdef Cell before = self.cells[cell]
+        cdef int n = before.members, foot
+        cdef Item item
+        self.links.push_back(Link(visitor, head, before.visitors))
+        self.cells[cell].visitors = self.links.size() - 1
+        if before.role == BY_GAP and before.visitors == NONE:
+            for foot in self.feet[self.categories[before.symbol]]:
+                item = Item(foot, before.first, before.second, before.first, before.second)
+                if not self.item_index[self.place_of(item)]:
+                    self.derive(item, NIL_ITEM, NIL_ITEM, NO_RULE_MARK)
+        while n != NONE:
+            self.join(before.role, head, visitor, self.links[n].item)
+            n = self.links[n].next
+        return 0
+
+    cdef inline int join(self, int role, int head, int visitor, int member) except -1:
+        cdef int left = member if role == BY_END else visitor
+        cdef int right = visitor if role == BY_END else member
+        cdef Item item = self.items[left], other = self.items[right]
+        item.symbol, item.end = head, other.end
+        if role == BY_GAP:
+            item.start = other.start
+        elif item.gap_start == NONE:
+            item.gap_start, item.gap_end = other.gap_start, other.gap_end
+        return self.derive(item, left, right, NO_RULE_MARK)
+
+    cdef inline int derive(self, Item item, int left, int right, int rule) except -1:
+        cdef size_t place = self.place_of(item)
+        cdef int number = self.item_index[place]
+        if not number:
+            number = self.item_index[place] = self.add(item)
+            self.indexed += 1
+            if 2 * self.indexed > self.item_index.size():
+                self.grow_item_index()
+        return self.builder.link(number, left, right, rule)
+
+    cdef inline int add(self, Item item) except -1:
+        if self.items.size() == self.items.capacity() and self.items.size() > CHECK_MASK:
+            checkpoint(2 * sizeof(Item) * self.items.size())
+        self.items.push_back(item)
+        return self.builder.item(self.labels[item.symbol])
+
+    cdef inline size_t place_of(self, Item item) noexcept:
+        """Where the item's number is in the index, or would be."""
+        cdef size_t mask = self.item_index.size() - 1
+        cdef size_t place = mix(item.symbol, item.start, item.end, item.gap_start, item.gap_end)
+        cdef Item* other
+        while self.item_index[place & mask]:
+            other = &self.items[self.item_index[place & mask]]
+            if (
+                other.symbol == item.symbol
+                and other.start == item.start
+                and other.end == item.end
+                and other.gap_start == item.gap_start
+                and other.gap_end == item.gap_end
+            ):
+                break
+            place += 1
+        return place & mask
+
+    cdef int grow_item_index(self) except -1:
+        cdef vector[int] old
+        cdef int number
+        old.swap(self.item_index)
+        if old.size() > CHECK_MASK:
+            checkpoint(4 * sizeof(int) * old.size())
+        self.item_index.resize(4 * old.size())
+        for number in old:
+            if number:
+                self.item_index[self.place_of(self.items[number])] = number
+        return 0
+
+    cdef inline int cell(self, int symbol, int role, int first, int second) except -1:
+        """The number of a cell, which is made at first need."""
+        cdef size_t place = self.place_of_cell(symbol, role, first, second), n
+        cdef Cell old
+        if self.cell_index[place]:
+            return self.cell_index[place]
+        self.cell_index[place] = self.cells.size()
+        self.cells.push_back(Cell(symbol, role, first, second, NONE, NONE))
+        if 2 * self.cells.size() > self.cell_index.size():
+            self.cell_index.assign(4 * self.cell_index.size(), 0)
+            for n in range(1, self.cells.size()):
+                old = self.cells[n]
+                self.cell_index[self.place_of_cell(old.symbol, old.role, old.first, old.second)] = n
+        return self.cells.size() - 1
+
+    cdef inline size_t place_of_cell(self, int symbol, int role, int first, int second) noexcept:
+        cdef size_t mask = self.cell_index.size() - 1, place = mix(symbol, role, first, second, 0)
+        cdef Cell* other
+        while self.cell_index[place & mask]:
+            other = &self.cells[self.cell_index[place & mask]]
+            if (
+                other.symbol == symbol
+                and other.role == role
+                and other.first == first
+                and other.second == second
+            ):
+                break
+            place += 1
+        return place & mask

@@ -1,0 +1,200 @@
+"""Elementary trees cut into steps that each join at most two parts.
+
+A symbol is an item of a forest of derivations (see `parsing.terms`), less its positions, and a
+step is an edge. Each node of an elementary tree is one operation, and adjunction there another.
+Equal subtrees and equal runs of last children are one symbol, whichever trees they are in.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple, TypeAlias
+
+from grammars.cftg.syntax import call, parameter, pop, terminal
+from grammars.tag.features import Constraint, constraints
+from grammars.tag.syntax import TAG, Anchored, Node, Slot, slot_of
+from parsing._hypergraph import HEDGE, NIL
+from parsing.tag._chart import BESIDE, EMPTY, FOOT, GIVEN, UNARY, UNCHANGED, WORD, WRAP, Table
+from parsing.term_product import Operation
+from treebase.numbering import Numbering
+from treebase.tree import EPSILON
+
+NO_ADJUNCTION = Operation(parameter(1), 1, origin="no adjunction")
+
+_Shape: TypeAlias = tuple[str | None, int, int | None]
+"""A label, a number of children, and which has the foot. Without a label, the number tells a
+foot (0), a substitution (1) and an adjunction (2) apart."""
+
+_HOLE = parameter(1)
+_NOTHING = Constraint()
+
+
+class Step(NamedTuple):
+    """One way to build `head`. The kinds are those of `parsing.tag._chart`."""
+
+    kind: int
+    head: int
+    left: int = NIL
+    right: int = NIL
+    constraint: Constraint = _NOTHING
+
+
+class Steps:
+    """A growing table of symbols and steps. Its first symbols are `NIL`, the operation of no
+    adjunction, and `UNCHANGED`, which is the hedge of just that."""
+
+    def __init__(self, operations: list[Operation]) -> None:
+        self.operations = operations
+        self.labels = [HEDGE, 0, HEDGE]
+        self.categories = [-1] * 3
+        """For a foot or a slot, a number for its label."""
+        self.steps = [Step(GIVEN, 1), Step(GIVEN, UNCHANGED, 1)]
+        self.leaves: dict[str, list[tuple[int, str | None]]] = {}
+        """Each word's symbols, with its parent's label where it is an only child."""
+        self._by_head: dict[int, list[Step]] = {}
+        self._indexed = 0
+        self._compiled = Table()
+
+    def symbol(self, label: int, category: int = -1) -> int:
+        self.labels.append(label)
+        self.categories.append(category)
+        return len(self.labels) - 1
+
+    def steps_of(self, head: int) -> Sequence[Step]:
+        for step in self.steps[self._indexed :]:
+            self._by_head.setdefault(step.head, []).append(step)
+        self._indexed = len(self.steps)
+        return self._by_head.get(head, ())
+
+    def compiled(self) -> Table:
+        """The kernel's copy, brought up to date."""
+        self._compiled.update(self.labels, self.categories, self.steps)
+        return self._compiled
+
+
+def is_site(grammar: TAG, node: Node) -> bool:
+    """Whether a derivation has a child for this node: a tree, or `NO_ADJUNCTION`."""
+    if node.adjunction is None:
+        return node.kind == "substitution"
+    return node.adjunction.obligatory or node.label in grammar.adjoinable
+
+
+class Binariser:
+    """Adds a grammar's trees to one table as they are asked for.
+
+    No step fills a slot, since that depends on which trees a sentence selects.
+    """
+
+    def __init__(self, grammar: TAG) -> None:
+        self.table = Steps([NO_ADJUNCTION])
+        self._grammar = grammar
+        self._symbols: dict[Hashable, int] = {}
+        self._operation_numbers: dict[Hashable, int] = {}
+        self._categories: Numbering[str] = Numbering()
+        self._gapped: set[int] = set()
+        """The nodes that have the foot under them."""
+        self.start = self._substitution(grammar.start, _NOTHING)
+
+    def slot(self, slot: Slot) -> int:
+        """The hedge of one tree that fits the slot."""
+        if (symbol := self._symbols.get(key := ("slot", slot))) is None:
+            category = self._categories.number(slot.label)
+            symbol = self._symbols[key] = self.table.symbol(HEDGE, category)
+        return symbol
+
+    def root(self, tree: Anchored) -> int:
+        """A new symbol for the derivations that start with this tree."""
+        grammar, (nodes, _) = self._grammar, tree.filled()
+        asked = constraints(nodes) if grammar.has_features else [(_NOTHING, _NOTHING)] * len(nodes)
+        stack: list[int] = []
+        for at, (node, (alone, attached)) in enumerate(zip(nodes, asked, strict=True), 1):
+            if node.kind == "word":
+                parent = nodes[at]
+                stack.append(self._leaf(node.label, parent.label if parent.arity == 1 else None))
+                continue
+            if node.kind == "substitution":
+                stack.append(self._substitution(node.label, attached))
+                continue
+            origin = tree if at == len(nodes) else None
+            children = pop(stack, node.arity)
+            if is_site(grammar, node):
+                bottom = self._bottom(node, children, _NOTHING, None)
+                hedge = self._adjoined(bottom, node, alone, attached)
+                shape = None, 2, 0 if bottom in self._gapped else None
+                stack.append(self._node(shape, hedge, _NOTHING, origin))
+            else:
+                stack.append(self._bottom(node, children, alone, origin))
+        return stack[0]
+
+    def _leaf(self, word: str, tag: str | None) -> int:
+        if (symbol := self._symbols.get(key := ("leaf", word, tag))) is None:
+            symbol = self._symbols[key] = self.table.symbol(self._operation((word, 0, None)))
+            self.table.steps.append(Step(EMPTY if word == EPSILON else WORD, symbol))
+            if word != EPSILON:
+                self.table.leaves.setdefault(word, []).append((symbol, tag))
+        return symbol
+
+    def _substitution(self, label: str, constraint: Constraint) -> int:
+        return self._node((None, 1, None), self.slot(Slot(label)), constraint, None)
+
+    def _bottom(
+        self, node: Node, children: Sequence[int], constraint: Constraint, origin: Anchored | None
+    ) -> int:
+        """A node before anything adjoins to it."""
+        if node.kind != "foot":
+            gap = next((n for n, child in enumerate(children) if child in self._gapped), None)
+            shape = node.label, node.arity, gap
+            return self._node(shape, self._hedge(children), constraint, origin)
+        if (symbol := self._symbols.get(key := ("foot", node.label, constraint))) is None:
+            category = self._categories.number(node.label)
+            symbol = self._symbols[key] = self.table.symbol(self._operation((None, 0, 0)), category)
+            self.table.steps.append(Step(FOOT, symbol, constraint=constraint))
+            self._gapped.add(symbol)
+        return symbol
+
+    def _hedge(self, children: Sequence[int]) -> int:
+        rest = NIL
+        for child in reversed(children):
+            if (symbol := self._symbols.get((child, rest))) is None:
+                symbol = self._symbols[child, rest] = self.table.symbol(HEDGE)
+                self.table.steps.append(Step(UNARY if rest == NIL else BESIDE, symbol, child, rest))
+            rest = symbol
+        return rest
+
+    def _adjoined(self, bottom: int, node: Node, alone: Constraint, attached: Constraint) -> int:
+        """The hedge of a node and what adjoins to it."""
+        if (symbol := self._symbols.get(key := (bottom, node.adjunction, alone, attached))) is None:
+            symbol = self._symbols[key] = self.table.symbol(HEDGE)
+            self.table.steps.append(Step(WRAP, symbol, bottom, self.slot(slot_of(node)), attached))
+            if node.adjunction and not node.adjunction.obligatory:
+                self.table.steps.append(Step(UNARY, symbol, bottom, UNCHANGED, alone))
+        return symbol
+
+    def _node(
+        self, shape: _Shape, hedge: int, constraint: Constraint, origin: Anchored | None
+    ) -> int:
+        """An operation over a hedge. That of a tree's root has its name, so it is not shared."""
+        key = shape, hedge, constraint
+        if origin is None and key in self._symbols:
+            return self._symbols[key]
+        label, operations = self._operation(shape), self.table.operations
+        if origin is not None:
+            operations.append(Operation(*operations[label][:2], origin.name, origin))
+            label = len(operations) - 1
+        symbol = self.table.symbol(label)
+        self.table.steps.append(Step(UNARY, symbol, hedge, NIL, constraint))
+        if origin is None:
+            self._symbols[key] = symbol
+        if shape[2] is not None:
+            self._gapped.add(symbol)
+        return symbol
+
+    def _operation(self, shape: _Shape) -> int:
+        if shape not in self._operation_numbers:
+            label, arity, gap = shape
+            calls = [call("", _HOLE) if n == gap else call("") for n in range(arity)]
+            if label is not None:
+                term = terminal(label, *calls)
+            else:
+                term = _HOLE if arity == 0 else calls[0] if arity == 1 else call("", calls[0])
+            self._operation_numbers[shape] = len(self.table.operations)
+            self.table.operations.append(Operation(term, int(gap is not None)))
+        return self._operation_numbers[shape]
