@@ -9,7 +9,7 @@ setup: .venv/kernels
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --editable '.[dev]'
+	TREELOGIC_KERNELS= $(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
 .venv/kernels: .venv/installed setup.py $(KERNELS)

@@ -6,10 +6,12 @@ from pathlib import Path
 from Cython.Build import cythonize
 from setuptools import Extension, setup
 
-# TREELOGIC_KERNELS=a/_b.pyx rebuilds one kernel while you work on it.
-sources = [Path(name) for name in os.environ.get("TREELOGIC_KERNELS", "").split()] or sorted(
-    source for package in Path().glob("*/__init__.py") for source in package.parent.rglob("*.pyx")
-)
+# TREELOGIC_KERNELS=a/_b.pyx builds just the kernels that it names, which may be none.
+if (chosen := os.environ.get("TREELOGIC_KERNELS")) is None:
+    packages = [marker.parent for marker in Path().glob("*/py.typed")]
+    sources = sorted(source for package in packages for source in package.rglob("*.pyx"))
+else:
+    sources = [Path(name) for name in chosen.split()]
 flags = [] if os.name == "nt" else ["-O3", "-g0", "-std=c++17"]
 
 setup(
