@@ -7,16 +7,21 @@ from typing import TYPE_CHECKING, TypeAlias
 
 from grammars import cfg_reader
 from grammars.cfg import CFG
+from grammars.rule_lines import marked_extension
 from treebase.errors import InputError, Place, Unsupported
 from treebase.text import PathLike, read_text, source_name
 
 if TYPE_CHECKING:
+    from grammars.bilexical import BilexicalCFG
     from grammars.cftg.syntax import CFTG, Mode
     from grammars.tag.syntax import TAG
 
-Grammar: TypeAlias = "CFG | CFTG | TAG"
+Grammar: TypeAlias = "CFG | CFTG | TAG | BilexicalCFG"
 
 _READERS = {
+    ".ab": ("grammars.categorial", "parse_categorial"),
+    ".bcfg": ("grammars.bilexical", "parse_bilexical"),
+    ".dep": ("grammars.dependency_rules", "parse_dependency_rules"),
     ".cftg": ("grammars.cftg.reader", "parse_cftg"),
     ".tag": ("grammars.tag.reader", "parse_tag"),
 }
@@ -34,7 +39,7 @@ _QUOTED_WORD = re.compile(r"""(?:^|[\s>→|])(['"])\S+\1(?![,)])""")
 def read_grammar(
     path: PathLike, *, encoding: str | None = None, mode: "Mode | None" = None
 ) -> Grammar:
-    """The grammar in a `.cfg`, `.pcfg`, `.cftg` or `.tag` file.
+    """The grammar in a `.cfg`, `.pcfg`, `.cftg`, `.tag`, `.bcfg`, `.dep` or `.ab` file.
 
     A CFTG derives inside-out, unless `mode` is `oi`.
     """
@@ -45,8 +50,11 @@ def parse_grammar(text: str, *, source: str = "<grammar>", mode: "Mode | None" =
     """The grammar that the text spells. `source` names the text in messages, and its extension,
     if it is a known one, says what kind of grammar to expect."""
     extension = PurePath(source).suffix.lower()
-    if extension not in (".cfg", ".pcfg", *_READERS):
-        extension = _extension_for(text)
+    if extension not in (".cfg", ".pcfg", ".scfg", *_READERS):
+        extension = marked_extension(text) or _extension_for(text)
+    if extension == ".scfg":
+        cause = "a synchronous grammar derives pairs of trees: give it to `treelogic translate`"
+        raise Unsupported(cause, Place(source))
     if mode is not None and extension != ".cftg":
         raise InputError("a mode is for a CFTG: in other grammars IO and OI agree", Place(source))
     if extension not in _READERS:

@@ -26,6 +26,7 @@ View: TypeAlias = Callable[["TermForest", Tree], Tree | str]
 """What `parse --show` prints for one of a forest's `derivations()`. Text may have many lines."""
 
 _MODULES = {
+    "BilexicalCFG": "parsing.bilexical",
     "CFG": "parsing.cfg_formalism",
     "CFTG": "parsing.cftg_formalism",
     "TAG": "parsing.tag.formalism",

@@ -1,15 +1,18 @@
-"""Deterministic ways to evaluate a derived tree, for `TermProduct`.
+"""Ways to evaluate a derived tree, for `TermProduct`.
 
-A value depends on the subtree alone, never on where it stands, since it may be copied to several
-places or to none.
+Except for `Spans`, a value depends on the subtree alone, never on where it stands, since it may
+be copied to several places or to none.
 """
 
 from collections.abc import Hashable, Sequence
 from fractions import Fraction
+from functools import cache
+from itertools import pairwise
 from typing import Any, TypeAlias
 
-from parsing.term_product import Algebra
-from parsing.weights import Factor
+from parsing._hypergraph import NO_RULE
+from parsing.term_product import Algebra, Guesses
+from parsing.weights import Factor, Weights
 from treeauto.automaton import Deterministic
 from treebase.errors import Unsupported
 from treebase.lattices import Lattice
@@ -22,8 +25,12 @@ _Relation: TypeAlias = dict[int, dict[int, tuple[_Weight, _Weight]]]
 """From state to state, the total weight of the paths that read some words, and the best."""
 _Reading: TypeAlias = tuple[int, str | None]
 """The number of a relation, and for a leaf whose parent may be its tag, the word."""
+_Arcs: TypeAlias = dict[str | None, list[tuple[str | None, int, int, _Weight, _Weight]]]
+_Span: TypeAlias = tuple[int, int, str | None]
+"""Two states, and for a leaf, the tag that its parent must have."""
 
 _IDENTITY = 0
+_NO_WORDS: _Span = -1, -1, None
 
 
 class Profiles:
@@ -55,21 +62,15 @@ class Readings:
 
     For one sentence that is a substring, as the set of its occurrences, or else dead: "not a
     substring". A lattice with a cycle must be deterministic and unweighted, or there could be
-    infinitely many relations.
+    infinitely many relations. Unless it is `weighted`, a relation only says where paths lead.
     """
 
-    def __init__(self, lattice: Lattice) -> None:
-        lattice = lattice.trimmed()
-        totals = lattice.without_epsilons().trimmed()
-        bests = lattice.without_epsilons(best=True).trimmed()
-        _require_finitely_many_relations(totals)
-        best_of = {(a.source, a.target, a.word, a.tag): a.weight for a in bests.arcs}
-        self._arcs: dict[str | None, list[tuple[str | None, int, int, _Weight, _Weight]]] = {}
-        for source, target, word, total, tag in totals.arcs:
-            weights = _plain(total), _plain(best_of[source, target, word, tag])
-            self._arcs.setdefault(word, []).append((tag, source, target, *weights))
+    def __init__(self, lattice: Lattice, *, weighted: bool = True) -> None:
+        totals, self._arcs, self._finals = _indexed(lattice)
+        if weighted:
+            _require_finitely_many_relations(totals)
+        self._weighted = weighted
         self._tagged = {arc.word for arc in totals.arcs if arc.tag}
-        self._finals = {state: (w, bests.finals[state]) for state, w in totals.finals.items()}
         self._keys: Numbering[Hashable] = Numbering()
         self._relations: list[_Relation] = []
         self._products: dict[tuple[int, int], int] = {}
@@ -120,10 +121,49 @@ class Readings:
         return self._products[first, second]
 
     def _number(self, relation: _Relation) -> int:
+        if not self._weighted:
+            relation = {i: dict.fromkeys(row, (1, 1)) for i, row in relation.items()}
         key = frozenset((i, j, w) for i, row in relation.items() for j, w in row.items())
         if (number := self._keys.number(key)) == len(self._relations):
             self._relations.append(relation)
         return number
+
+
+class Spans:
+    """A tree's value is the two ends of one path that reads its words, guessed at the leaves.
+
+    There are quadratically many, where weighted relations may be exponentially many. But a guess
+    belongs to one place in the sentence, so no tree may be copied or deleted.
+    """
+
+    def __init__(self, lattice: Lattice, weights: Weights) -> None:
+        _, arcs, self._finals = _indexed(lattice)
+        self._leaves: dict[str | None, list[tuple[_Span, int]]] = {
+            word: [((i, j, tag), weights.add(_factor(total, best))) for tag, i, j, total, best in a]
+            for word, a in arcs.items()
+        }
+        self._leaves[EPSILON] = [(_NO_WORDS, NO_RULE)]
+        self.guesses = Guesses(lambda word: self._leaves.get(word, ()), cache(weights.join))
+
+    def __call__(self, label: str, children: Sequence[_Span]) -> _Span | None:
+        worded = [child for child in children if child != _NO_WORDS]
+        if any(tag is not None and (tag != label or len(children) > 1) for _, _, tag in worded):
+            return None
+        if any(left[1] != right[0] for left, right in pairwise(worded)):
+            return None
+        return (worded[0][0], worded[-1][1], None) if worded else _NO_WORDS
+
+    def weight(self, root: _Span) -> Factor | None:
+        """The final weight, if the path is an accepting one."""
+        start, end, tag = (0, 0, None) if root == _NO_WORDS else root
+        accepts = start == 0 and end in self._finals and tag is None
+        return _factor(*self._finals[end]) if accepts else None
+
+
+def is_plain(lattice: Lattice) -> bool:
+    """Whether the lattice is deterministic and unweighted, like that of one sentence."""
+    moves = {(arc.source, arc.word) for arc in lattice.arcs if arc.word and arc.weight == 1}
+    return len(moves) == len(lattice.arcs)
 
 
 def subtrees_of(tree: Tree) -> tuple[Algebra[int], int]:
@@ -131,6 +171,23 @@ def subtrees_of(tree: Tree) -> tuple[Algebra[int], int]:
     numbers: dict[tuple[Letter, tuple[int, ...]], int] = {}
     whole: int = tree.fold(lambda n, below: numbers.setdefault((n.labels, (*below,)), len(numbers)))
     return lambda label, children: numbers.get(((label,), tuple(children))), whole
+
+
+def _indexed(lattice: Lattice) -> tuple[Lattice, _Arcs, dict[int, tuple[Fraction, Fraction]]]:
+    """The lattice without empty arcs, its arcs by word, and its final weights: total and best."""
+    lattice = lattice.trimmed()
+    totals = lattice.without_epsilons().trimmed()
+    bests = lattice.without_epsilons(best=True).trimmed()
+    best_of = {(a.source, a.target, a.word, a.tag): a.weight for a in bests.arcs}
+    arcs: _Arcs = {}
+    for source, target, word, total, tag in totals.arcs:
+        weights = _plain(total), _plain(best_of[source, target, word, tag])
+        arcs.setdefault(word, []).append((tag, source, target, *weights))
+    return totals, arcs, {state: (w, bests.finals[state]) for state, w in totals.finals.items()}
+
+
+def _factor(total: _Weight, best: _Weight) -> Factor:
+    return Factor(Fraction(total), Fraction(best))
 
 
 def _plain(weight: Fraction) -> _Weight:
@@ -159,5 +216,5 @@ def _require_finitely_many_relations(lattice: Lattice) -> None:
     rivals = any(len(t) > 1 and (None in t or len(set(t)) < len(t)) for t in tags.values())
     if rivals or any(arc.weight != 1 for arc in arcs):
         raise Unsupported(
-            "with this grammar a lattice's cycles must be deterministic and unweighted"
+            "with a grammar that copies or deletes, a lattice's cycles must be deterministic and unweighted"
         )

@@ -28,7 +28,8 @@ def intersection_cftg(graph: Hypergraph, operations: Sequence[Operation], weight
         for children, weight in _rows(graph, item, weights):
             rhs = _calling(operation.term, (names[child] for child in children))
             rules.append(Rule(names[item], operation.rank, rhs, weight))
-    if not weights.are_given and all(rule.weight == 1 for rule in rules):
+    plain = all(rule.weight == 1 for rule in rules) and len(set(rules)) == len(rules)
+    if plain and not weights.are_given:
         rules = [rule._replace(weight=None) for rule in rules]
     return CFTG(_START, rules)
 

@@ -5,7 +5,7 @@ derivation item is paired with the values of its arguments and of its result. Ar
 guessed: work starts at the top, and an item is only entered with values that some caller passes.
 """
 
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Generic, NamedTuple, TypeAlias, TypeVar
 
 from grammars.cftg.syntax import Call, Parameter, Term, Terminal, parameters_of, pop
@@ -35,6 +35,15 @@ class Operation(NamedTuple):
     """Its label in a derivation tree for people. Without one, its children take its place."""
     origin: object = None
     """Whatever the formalism's views need to know."""
+
+
+class Guesses(NamedTuple, Generic[V]):
+    """Makes leaves nondeterministic, which is sound only if no operation copies or deletes."""
+
+    of_leaf: Callable[[str], Sequence[tuple[V, int]]]
+    """A leaf's possible values, each with the number of its weight."""
+    join: Callable[[int, int], int]
+    """The number of a product of weights."""
 
 
 class _Paused(NamedTuple):
@@ -70,8 +79,13 @@ class TermProduct(Generic[V]):
     """
 
     def __init__(
-        self, graph: Hypergraph, operations: Sequence[Operation], algebra: Algebra[V]
+        self,
+        graph: Hypergraph,
+        operations: Sequence[Operation],
+        algebra: Algebra[V],
+        guesses: Guesses[V] | None = None,
     ) -> None:
+        self._guesses = guesses
         self._graph, self._operations, self._algebra = graph, operations, algebra
         self._deletes = any(len(set(parameters_of(o.term))) < o.rank for o in operations)
         self._values: Numbering[V | None] = Numbering([None])
@@ -133,9 +147,10 @@ class TermProduct(Generic[V]):
             paused = given._replace(stack=tuple(stack))
             for child, rest, rule in self._graph.edges(item):
                 self._wait(self._table((child, passed)), head, paused, rest, rule)
-        elif (started := self._run(head.label, 0, [], given)) is not None:
-            for children, _, rule in self._graph.edges(item):
-                self._go_on(head, NIL, children, started, rule)
+            return
+        for children, _, rule in self._graph.edges(item):
+            for started, joined in self._runs(head.label, 0, [], given, rule):
+                self._go_on(head, NIL, children, started, joined)
 
     def _wait(
         self, table: _Table, head: _Table, paused: _Paused | None, other: int, rule: int
@@ -153,9 +168,9 @@ class TermProduct(Generic[V]):
             self._link(head, value, other, item, rule)
             return
         operation, position, stack, arguments = paused
-        resumed = self._run(operation, position + 1, [*stack, value], arguments)
-        if resumed is not None:
-            self._go_on(head, item, other, resumed, rule)
+        runs = self._runs(operation, position + 1, [*stack, value], arguments, rule)
+        for resumed, joined in runs:
+            self._go_on(head, item, other, resumed, joined)
 
     def _go_on(self, head: _Table, first: int, rest: int, paused: _Paused, rule: int) -> None:
         if (paused.position == _FINISHED) != (rest == NIL):
@@ -175,25 +190,36 @@ class TermProduct(Generic[V]):
         else:
             self._builder.edge(item, rest, NIL, rule)
 
-    def _run(
-        self, operation: int, start: int, stack: list[int], arguments: tuple[int, ...]
-    ) -> _Paused | None:
-        """Evaluate up to the next call or the end. None if the tree is certain to be dead."""
-        term = self._operations[operation].term
-        for position in range(start, len(term)):
-            symbol = term[position]
-            if isinstance(symbol, Call):
-                needed = parameters_of(term[position:])
-                kept = [v if n in needed else _DEAD for n, v in enumerate(arguments, 1)]
-                return _Paused(operation, position, tuple(stack), tuple(kept))
-            if isinstance(symbol, Parameter):
-                stack.append(arguments[symbol.number - 1])
-                continue
-            value = self._apply(symbol, pop(stack, symbol.rank))
-            if value == _DEAD and not self._deletes:
-                return None
-            stack.append(value)
-        return _Paused(operation, _FINISHED, tuple(stack), ())
+    def _runs(
+        self, operation: int, start: int, stack: list[int], arguments: tuple[int, ...], rule: int
+    ) -> Iterator[tuple[_Paused, int]]:
+        """Evaluate up to the next call or the end, once for each guess that is not dead."""
+        term, guesses = self._operations[operation].term, self._guesses
+        pending = [(start, stack, rule)]
+        while pending:
+            start, stack, rule = pending.pop()
+            for position in range(start, len(term)):
+                symbol = term[position]
+                if isinstance(symbol, Call):
+                    needed = parameters_of(term[position:])
+                    kept = [v if n in needed else _DEAD for n, v in enumerate(arguments, 1)]
+                    yield _Paused(operation, position, tuple(stack), tuple(kept)), rule
+                    break
+                if isinstance(symbol, Parameter):
+                    stack.append(arguments[symbol.number - 1])
+                elif guesses is not None and not symbol.rank:
+                    checkpoint()
+                    pending += [
+                        (position + 1, [*stack, self._values.number(v)], guesses.join(rule, weight))
+                        for v, weight in guesses.of_leaf(symbol.label)
+                    ]
+                    break
+                else:
+                    stack.append(self._apply(symbol, pop(stack, symbol.rank)))
+                    if stack[-1] == _DEAD and not self._deletes:
+                        break
+            else:
+                yield _Paused(operation, _FINISHED, tuple(stack), ()), rule
 
     def _apply(self, symbol: Terminal, children: tuple[int, ...]) -> int:
         key = symbol.label, children

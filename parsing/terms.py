@@ -25,8 +25,8 @@ from grammars.cftg.syntax import CFTG, Call, Parameter, parameters_of, pop
 from parsing._hypergraph import Hypergraph
 from parsing.forest import Forest, Parse
 from parsing.penalties import Completed, penalty_factor
-from parsing.term_algebras import Profiles, Readings, subtrees_of
-from parsing.term_product import Algebra, Operation, TermProduct
+from parsing.term_algebras import Profiles, Readings, Spans, is_plain, subtrees_of
+from parsing.term_product import Algebra, Guesses, Operation, TermProduct
 from parsing.weights import Weighted, Weights
 from parsing.yields import YieldAutomaton
 from treeauto.automaton import Deterministic
@@ -189,13 +189,17 @@ class TermForest(Forest):
 
     def with_lattice(self, lattice: Lattice) -> "TermForest":
         """The derivations whose words the lattice accepts, weighted by its paths too."""
-        readings, weights = Readings(lattice), self._weights.extended()
-        graph = TermProduct(self._graph, self.operations, readings).graph(
-            lambda value, rule: (
-                None if (factor := readings.weight(value)) is None else weights.add(factor, rule)
-            )
+        from parsing.term_listing import is_conservative
+
+        weights = self._weights.extended()
+        if is_plain(lattice) or not is_conservative(self):
+            graph = self._read(Readings(lattice), weights)
+            return self._with(graph, weights, lambda forest: forest._once_on(lattice))
+        spans = Spans(lattice, weights)
+        graph = self._read(spans, weights, spans.guesses)
+        return TermForest(
+            graph, self.operations, weights, unambiguous=lambda: self._once_on(lattice)
         )
-        return self._with(graph, weights, lambda forest: forest.with_lattice(lattice))
 
     def accepts(self, tree: Tree) -> bool:
         """Whether some derivation derives the tree."""
@@ -232,6 +236,23 @@ class TermForest(Forest):
         once = self._once_each
         twin = None if once is None else lambda: once().derivations()
         return Forest(self._graph, self._labels, self._weights, unambiguous=twin)
+
+    def _read(
+        self, paths: Any, weights: Weights, guesses: Guesses[Any] | None = None
+    ) -> Hypergraph:
+        """The product with `Readings` or `Spans`."""
+        return TermProduct(self._graph, self.operations, paths, guesses).graph(
+            lambda value, rule: (
+                None if (factor := paths.weight(value)) is None else weights.add(factor, rule)
+            )
+        )
+
+    def _once_on(self, lattice: Lattice) -> "TermForest":
+        """Each derivation whose words the lattice accepts once, without the lattice's weights."""
+        if self._once_each is not None:
+            return self._once_each()._once_on(lattice)
+        readings = Readings(lattice, weighted=False)
+        return self.where(readings, lambda value: readings.weight(value) is not None)
 
     def _with(
         self, graph: Hypergraph, weights: Weights, step: Callable[["TermForest"], "TermForest"]

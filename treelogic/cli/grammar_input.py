@@ -8,7 +8,7 @@ from treebase.errors import InputError
 if TYPE_CHECKING:
     from grammars.formats import Grammar
 
-GRAMMAR_FILES = "a .cfg, .pcfg, .cftg or .tag file"
+GRAMMAR_FILES = "a .cfg, .pcfg, .cftg, .tag, .bcfg, .dep or .ab file"
 
 
 def add_mode_option(parser: argparse.ArgumentParser) -> None:
