@@ -1,3 +1,4 @@
+from .bilexical import BilexicalCFG as BilexicalCFG
 from .cfg import CFG as CFG
 from .cfg import Rule as Rule
 from .cfg import Word as Word
@@ -18,3 +19,6 @@ from .reduction import reduce_grammar as reduce_grammar
 from .regular import derivation_automaton as derivation_automaton
 from .regular import yield_grammar as yield_grammar
 from .reports import grammar_report as grammar_report
+from .scfg import SCFG as SCFG
+from .scfg import parse_scfg as parse_scfg
+from .scfg import read_scfg as read_scfg

@@ -6,4 +6,6 @@ from .formalisms import language_forest as language_forest
 from .mps.search import most_probable_strings as most_probable_strings
 from .scoring import Score as Score
 from .scoring import parseval as parseval
+from .synchronous import TreePairs as TreePairs
+from .synchronous import tree_pairs as tree_pairs
 from .viterbi import best_parse as best_parse

@@ -1,4 +1,5 @@
 from grammars import CFG as CFG
+from grammars import induce as induce
 from grammars import parse_grammar as parse_grammar
 from grammars import read_grammar as read_grammar
 from logic import Constraint as Constraint
@@ -10,6 +11,7 @@ from logic import parse_pdl as parse_pdl
 from logic import parse_tregex as parse_tregex
 from logic import read_constraints as read_constraints
 from parsing import Forest as Forest
+from parsing import parseval as parseval
 from treebanks import Corpus as Corpus
 from treebanks import load as load
 from treebanks import write_index as write_index
@@ -34,6 +36,7 @@ from .analysis import head_formulas as head_formulas
 from .analysis import label_formulas as label_formulas
 from .analysis import lexicon_formulas as lexicon_formulas
 from .checking import check as check
+from .conversion import to_conllu as to_conllu
 from .reasoning.comparison import Comparison as Comparison
 from .reasoning.comparison import compare as compare
 from .reasoning.conflicts import minimal_conflict as minimal_conflict
@@ -42,5 +45,4 @@ from .reasoning.satisfiability import counterexample as counterexample
 from .reasoning.satisfiability import models as models
 from .reasoning.satisfiability import sat as sat
 from .sentences import parse as parse
-from grammars import induce as induce
-from parsing import parseval as parseval
+from .translation import translate as translate

@@ -33,6 +33,8 @@ COMMANDS = {
     "sat": "decide whether some tree satisfies a formula",
     "compare": "say how two queries relate, on all trees",
     "parse": "parse sentences with a grammar, a formula or both",
+    "translate": "translate sentences with a synchronous grammar",
+    "convert": "write trees as CoNLL-U dependencies, or a lexicalised grammar as a CFG",
     "induce": "write the PCFG of a treebank",
     "score": "score parses against gold trees, by PARSEVAL",
     "grammar": "inspect, transform and generate from context-free grammars",

@@ -1,0 +1,221 @@
+"""Translate sentences or lattices with a synchronous context-free grammar.
+
+Translations are distinct sentences, in order of their best derivations' weights, and then
+shortest first. With --pairs or --target, the answers are linked pairs of trees instead.
+A formula is read at the root of the source tree. Logarithms are natural.
+
+examples:
+  treelogic translate --grammar examples/verb-final.scfg 'the owl sees a mouse in the barn'
+  treelogic translate --grammar examples/verb-final.scfg --nbest 2 --json < sentences.txt
+  treelogic translate --grammar examples/verb-final.scfg --reverse 'fukurou ga nezumi o miru'
+  treelogic translate --grammar examples/verb-final.scfg --target 'fukurou ga naku' 'an owl hoots'
+"""
+
+import argparse
+import json
+import math
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from grammars.scfg import SCFG, read_scfg
+from logic.atoms import Label, atoms_of
+from logic.syntax import Formula
+from parsing.synchronous import TreePairs
+from treebase.counts import format_count
+from treebase.errors import InputError, Place, Unsupported, printable, warn
+from treebase.semirings import Divergent
+from treebase.text import STANDARD_INPUT, source_name
+from treebase.tree import EPSILON
+from treelogic.cli.options import (
+    add_encoding_option,
+    add_formula_options,
+    optional_formula_from,
+    positive_integer,
+)
+from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
+from treelogic.sentences import Words, words_of
+from treelogic.translation import composed, unknown_words, why_no_pair
+
+_SHOWN = 10
+_BETWEEN = "|||"
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    add_sentences_argument(parser)
+    parser.add_argument("--grammar", metavar="FILE", required=True, help="an .scfg file")
+    parser.add_argument("--reverse", action="store_true", help="swap the sides of every rule")
+    add_formula_options(parser)
+    add_encoding_option(parser)
+    add = parser.add_argument_group("input").add_argument
+    add(
+        "--target",
+        metavar="SENTENCE",
+        help=f"only the pairs of trees with this translation; 'SOURCE {_BETWEEN} TARGET' gives "
+        "each sentence its own",
+    )
+    add("--lattice", metavar="FILE", action="append", help="a word automaton in AT&T text")
+    add("--probabilities", action="store_true", help="the lattice has probabilities, not costs")
+    group = parser.add_argument_group(f"output (default: up to {_SHOWN} answers)")
+    group.add_argument("--pairs", action="store_true", help="pairs of trees, not sentences")
+    group.add_argument("--json", action="store_true", help="print JSON Lines")
+    add = group.add_mutually_exclusive_group().add_argument
+    add("--count", action="store_true", help="one number, or inf, per sentence")
+    add("--all", action="store_true", help="every answer, one a line")
+    add("--best", action="store_true", help="the best answer")
+    add("--nbest", metavar="K", type=positive_integer, help="the K best, with their log weights")
+    add("--total", action="store_true", help="the log of the sum of all derivations' weights")
+    add("--forest", choices=["grammar"], help="the composition, as a synchronous grammar")
+
+
+def run(arguments: argparse.Namespace) -> bool:
+    if arguments.lattice and arguments.sentences:
+        raise InputError("give sentences or --lattice, not both")
+    if arguments.probabilities and not arguments.lattice:
+        raise InputError("--probabilities needs --lattice")
+    sources = arguments.lattice or ([] if arguments.sentences else [STANDARD_INPUT])
+    if arguments.grammar == STANDARD_INPUT and STANDARD_INPUT in sources:
+        raise InputError("the grammar and the sentences cannot both come from standard input")
+    formula = optional_formula_from(arguments, closed=True)
+    grammar = read_scfg(arguments.grammar, encoding=arguments.encoding)
+    grammar = grammar.inverse if arguments.reverse else grammar
+    if formula is not None:
+        known = {EPSILON, *grammar.words, *(rule.lhs for rule in grammar.rules)}
+        for atom in dict.fromkeys(atoms_of(formula)):
+            if isinstance(atom, Label) and atom.text not in known:
+                warn(f"no node on this grammar's source side is labelled '{atom.text}'")
+    one_line = arguments.count or arguments.best or arguments.total or arguments.json
+    found = False
+    for number, (place, text, words, target) in enumerate(_inputs(arguments)):
+        if number and not one_line:
+            print()
+        try:
+            found |= _Answer(arguments, grammar, formula, place, text, words, target).give()
+        except (Divergent, Unsupported) as error:
+            raise type(error)(error.cause, place) from None
+        sys.stdout.flush()
+    return found
+
+
+def _inputs(arguments: argparse.Namespace) -> Iterator[tuple[Place, str, Words, list[str] | None]]:
+    """Where each input stands, what the output calls it, its words, and its target's."""
+    target = None if arguments.target is None else words_of(arguments.target)
+    if arguments.lattice:
+        from treebase.att import read_lattice
+
+        for path in arguments.lattice:
+            name, probabilities = source_name(path), arguments.probabilities
+            lattice = read_lattice(path, probabilities=probabilities, encoding=arguments.encoding)
+            yield Place(name), name, lattice, target
+        return
+    for place, sentence in sentences_from(arguments):
+        words = words_of(sentence)
+        if _BETWEEN not in words:
+            yield place, " ".join(words), words, target
+            continue
+        if words.count(_BETWEEN) + (target is not None) > 1:
+            raise InputError(f"a sentence has one target: give one {_BETWEEN}, or --target", place)
+        cut = words.index(_BETWEEN)
+        yield place, " ".join(words[:cut]), words[:cut], words[cut + 1 :]
+
+
+@dataclass(frozen=True)
+class _Answer:
+    """One input's share of the output."""
+
+    arguments: argparse.Namespace
+    grammar: SCFG
+    formula: Formula | None
+    place: Place
+    sentence: str
+    words: Words
+    target: list[str] | None
+
+    @property
+    def of_pairs(self) -> bool:
+        return self.arguments.pairs or self.target is not None
+
+    def give(self) -> bool:
+        """Print the answer, and say whether there is any."""
+        pairs = composed(self.grammar, self.words, self.formula, self.target)
+        if self.arguments.count or self.arguments.total:
+            if unknown := unknown_words(self.grammar, self.words, self.target):
+                warn(unknown, self.place)
+            return self._count(pairs) if self.arguments.count else self._total(pairs)
+        if not self.arguments.forest:
+            return self._list(pairs)
+        if not pairs:
+            return self._nothing("forest")
+        text = str(pairs.to_grammar())
+        self._print(text.splitlines(), forest=text)
+        return True
+
+    def _count(self, pairs: TreePairs) -> bool:
+        count = pairs.count() if self.of_pairs else math.inf
+        if not self.of_pairs and pairs.has_finitely_many_translations():
+            count = sum(1 for _ in pairs.translations())
+        unit = "pairs" if self.of_pairs else "translations"
+        self._print([format_count(count)], count=count, unit=unit)
+        return bool(count)
+
+    def _total(self, pairs: TreePairs) -> bool:
+        total = pairs.log_total()
+        self._print([str(total)], total=total)
+        return total > -math.inf
+
+    def _list(self, pairs: TreePairs) -> bool:
+        asked = self.arguments
+        is_default = not (asked.all or asked.best or asked.nbest)
+        limit = None if asked.all else asked.nbest or (1 if asked.best else _SHOWN)
+        if limit is None and self._is_infinite(pairs):
+            warn("there are infinitely many answers; --nbest K ends the list", self.place)
+        rows = self._rows(pairs)
+        shown = 0
+        for columns, logprob, fields in islice(rows, limit and min(limit, sys.maxsize)):
+            weight = [f"{logprob:.6f}"] if asked.nbest else []
+            self._print([*weight, *columns], "\t", **fields, logprob=logprob)
+            shown += 1
+        if is_default and shown == limit and next(rows, None):
+            rest = "infinitely many more" if self._is_infinite(pairs) else "more"
+            warn(f"there are {rest} than these {limit}: see --nbest K and --all", self.place)
+        keys = ("source_tree", "target_tree", "links") if self.of_pairs else ()
+        return bool(shown) or self._nothing("translation", *keys, "logprob")
+
+    def _is_infinite(self, pairs: TreePairs) -> bool:
+        if self.of_pairs:
+            return pairs.count() == math.inf
+        return not pairs.has_finitely_many_translations()
+
+    def _rows(self, pairs: TreePairs) -> Iterator[tuple[list[str], float, dict[str, object]]]:
+        if not self.of_pairs:
+            for words, logprob in pairs.translations():
+                yield [" ".join(words) or EPSILON], logprob, {"translation": " ".join(words)}
+            return
+        by_weight = self.arguments.best or self.arguments.nbest
+        for source, target, links, logprob in pairs.ranked() if by_weight else pairs.pairs():
+            trees = {"source_tree": str(source), "target_tree": str(target)}
+            fields = {"translation": " ".join(target.words()), **trees, "links": links}
+            yield list(trees.values()), logprob, dict(fields)
+
+    def _nothing(self, *keys: str) -> bool:
+        """With --best, an empty line keeps the sentence's place."""
+        reason = why_no_pair(self.grammar, self.words, self.formula, self.target)
+        self._print([""] if self.arguments.best else [], "", **dict.fromkeys(keys), reason=reason)
+        warn(f"no translation: {reason}", self.place)
+        return False
+
+    def _print(self, pieces: list[str], between: str = "\n", /, **fields: object) -> None:
+        if self.arguments.json:
+            given = {} if self.target is None else {"target": " ".join(self.target)}
+            row = {"sentence": self.sentence, **given, **fields}
+            print("{" + ", ".join(f'"{key}": {_json(value)}' for key, value in row.items()) + "}")
+        elif pieces:
+            print(between.join(map(printable, pieces)))
+
+
+def _json(value: object) -> str:
+    """An infinity is a string, as in `parse`, and a count may have any number of digits."""
+    if type(value) is int:
+        return format_count(value)
+    return json.dumps(str(value) if value in (math.inf, -math.inf) else value, ensure_ascii=False)
