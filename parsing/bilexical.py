@@ -117,6 +117,10 @@ class BilexicalFormalism(Formalism):
     def inner_labels(self) -> Collection[str]:
         return {rule.lhs for rule in self._grammar.rules}
 
+    @property
+    def tags(self) -> Collection[str]:
+        return {*self.inner_labels, *map(category, self.inner_labels)}
+
     def language_forest(self) -> Forest:
         return self._language
 

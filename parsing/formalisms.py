@@ -55,6 +55,11 @@ class Formalism(ABC):
     def language_forest(self) -> Forest:
         """All the grammar's trees."""
 
+    @property
+    def tags(self) -> Collection[str]:
+        """What a word of the input may be tagged with."""
+        return self.inner_labels
+
     def require_forests(self) -> None:
         """Refuse, if this grammar's trees can be generated but form no forest."""
         return

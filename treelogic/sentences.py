@@ -200,7 +200,7 @@ class SentenceParser:
         if not lattice.trimmed().finals:
             return "the lattice accepts no sentence"
         if self.formalism is not None:
-            known = self.formalism.inner_labels
+            known = self.formalism.tags
             tags = dict.fromkeys(a.tag for a in lattice.arcs if a.tag and a.tag not in known)
             if tags:
                 return f"the grammar lacks the tag{'s' * (len(tags) > 1)} {_some([*tags], 'and')}"

@@ -187,7 +187,9 @@ class _Answer:
             return pairs.count() == math.inf
         return not pairs.has_finitely_many_translations()
 
-    def _rows(self, pairs: TreePairs) -> Iterator[tuple[list[str], float, dict[str, object]]]:
+    def _rows(
+        self, pairs: TreePairs
+    ) -> Iterator[tuple[list[str], float | None, dict[str, object]]]:
         if not self.of_pairs:
             for words, logprob in pairs.translations():
                 yield [" ".join(words) or EPSILON], logprob, {"translation": " ".join(words)}
@@ -196,7 +198,9 @@ class _Answer:
         for source, target, links, logprob in pairs.ranked() if by_weight else pairs.pairs():
             trees = {"source_tree": str(source), "target_tree": str(target)}
             fields = {"translation": " ".join(target.words()), **trees, "links": links}
-            yield list(trees.values()), logprob, dict(fields)
+            # An unranked pair does not know its path through a lattice.
+            is_known = by_weight or not self.arguments.lattice
+            yield list(trees.values()), logprob if is_known else None, dict(fields)
 
     def _nothing(self, *keys: str) -> bool:
         """With --best, an empty line keeps the sentence's place."""
