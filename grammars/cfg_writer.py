@@ -15,7 +15,7 @@ _SPECIAL_IN_LABEL = re.compile(rf"""[\\|\[\]→]|(?<=-)>|^['"\#%]|^{EPSILON}$"""
 def write_grammar(grammar: CFG, path: PathLike) -> None:
     """Save the grammar in UTF-8."""
     with atomic_write(path) as file:
-        file.write(format_grammar(grammar))
+        file.write(str(grammar))
 
 
 def format_grammar(grammar: CFG) -> str:

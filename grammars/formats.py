@@ -1,13 +1,11 @@
 """Reads a grammar of any kind, which the file's extension tells, or else its content."""
 
-import re
 from importlib import import_module
 from pathlib import PurePath
 from typing import TYPE_CHECKING, TypeAlias
 
 from grammars import cfg_reader
 from grammars.cfg import CFG
-from grammars.rule_lines import marked_extension
 from treebase.errors import InputError, Place, Unsupported
 from treebase.text import PathLike, read_text, source_name
 
@@ -25,15 +23,6 @@ _READERS = {
     ".cftg": ("grammars.cftg.reader", "parse_cftg"),
     ".tag": ("grammars.tag.reader", "parse_tag"),
 }
-_COMMENT = re.compile(r"/\*.*?\*/|^[ \t]*(?:#(?!include\b)|//)[^\n]*", re.DOTALL | re.MULTILINE)
-_ARROW = re.compile(r"^[ \t]*\S+?[ \t]*(?:->|→)", re.MULTILINE)
-_TAG_LINE = re.compile(
-    r"^[ \t]*(?:[^\s:]+[ \t]*:[ \t]*\(|(?:tree|family|word|lemma)\s[^\n:]+:|#include\b)",
-    re.MULTILINE,
-)
-_WITH_PARAMETERS = re.compile(r"^[ \t]*[^\s(#]+\([^()\n]*\)[ \t]*(?:->|→)", re.MULTILINE)
-_WITH_CHILDREN = re.compile(r"^[^#\n'\"]*(?:->|→)[^#\n'\"]*[^\s(#'\"]\(", re.MULTILINE)
-_QUOTED_WORD = re.compile(r"""(?:^|[\s>→|])(['"])\S+\1(?![,)])""")
 
 
 def read_grammar(
@@ -51,7 +40,9 @@ def parse_grammar(text: str, *, source: str = "<grammar>", mode: "Mode | None" =
     if it is a known one, says what kind of grammar to expect."""
     extension = PurePath(source).suffix.lower()
     if extension not in (".cfg", ".pcfg", ".scfg", *_READERS):
-        extension = marked_extension(text) or _extension_for(text)
+        from grammars.guessing import extension_for  # Its patterns are slow to compile.
+
+        extension = extension_for(text)
     if extension == ".scfg":
         cause = "a synchronous grammar derives pairs of trees: give it to `treelogic translate`"
         raise Unsupported(cause, Place(source))
@@ -75,11 +66,3 @@ def require_cfg(grammar: Grammar, job: str) -> CFG:
     if not isinstance(grammar, CFG):
         raise Unsupported(f"{job} needs a CFG, and this grammar is a {type(grammar).__name__}")
     return grammar
-
-
-def _extension_for(text: str) -> str:
-    """Brackets may be part of a CFG's labels, but then its words are in quotes."""
-    if "(" in text and (_WITH_PARAMETERS.search(text) or _WITH_CHILDREN.search(text)):
-        return ".cfg" if _QUOTED_WORD.search(text) else ".cftg"
-    bare = _COMMENT.sub("", text)
-    return ".tag" if not _ARROW.search(bare) and _TAG_LINE.search(bare) else ".cfg"

@@ -216,5 +216,6 @@ def _require_finitely_many_relations(lattice: Lattice) -> None:
     rivals = any(len(t) > 1 and (None in t or len(set(t)) < len(t)) for t in tags.values())
     if rivals or any(arc.weight != 1 for arc in arcs):
         raise Unsupported(
-            "with a grammar that copies or deletes, a lattice's cycles must be deterministic and unweighted"
+            "this grammar copies or deletes, so a lattice's cycles must be deterministic "
+            "and unweighted"
         )

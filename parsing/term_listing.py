@@ -53,7 +53,9 @@ def sentences(forest: "TermForest", max_length: int | None = None) -> Iterator[S
 def random_trees(
     forest: "TermForest", seed: int | None, max_length: int | None = None
 ) -> Iterator[Tree]:
-    """Trees without end, in proportion to the weights of their derivations."""
+    """Trees without end, in proportion to the weights of their derivations. Without
+    weights, the alternatives of each choice have equal shares."""
+    forest = forest.with_default_weights()
     if max_length is not None:
         forest = forest.positive().where(capped(word_count, max_length), lambda n: n <= max_length)
         if not forest:
@@ -76,6 +78,18 @@ def is_conservative(forest: "TermForest") -> bool:
     """Whether each operation in use puts each of its arguments in exactly one place."""
     used = (forest.operations[label] for label in _labels_in(forest.graph))
     return all(sorted(parameters_of(o.term)) == list(range(1, o.rank + 1)) for o in used)
+
+
+def reweighed(graph: Hypergraph, rule_of: Callable[[int, int], int]) -> Hypergraph:
+    """The graph in which `rule_of` gives each edge's rule, from its head and its old rule."""
+    builder = Builder()
+    for item in range(NIL + 1, len(graph)):
+        builder.item(graph.label(item))
+    for item in range(NIL + 1, len(graph)):
+        checkpoint()
+        for left, right, rule in graph.edges(item):
+            builder.edge(item, left, right, rule_of(item, rule))
+    return builder.finish_hedge(graph.top)
 
 
 def _listed(forest: "TermForest", kind: _Kind[K], most: int | None) -> Iterator[K]:
@@ -135,18 +149,11 @@ def _by_cost(forest: "TermForest", measure: Measure) -> Iterator[Tree]:
 
 def _costed(forest: "TermForest", measure: Measure) -> tuple[Hypergraph, list[int]]:
     """The graph with a node's operation as its edges' rule, and what each operation writes."""
-    graph, builder = forest.graph, Builder()
-    for item in range(NIL + 1, len(graph)):
-        builder.item(graph.label(item))
-    for item in range(NIL + 1, len(graph)):
-        checkpoint()
-        label = graph.label(item)
-        for left, right, _ in graph.edges(item):
-            builder.edge(item, left, right, NO_RULE if label == HEDGE else label)
+    graph = forest.graph
     costs = [0] * len(forest.operations)
     for label in _labels_in(graph):
         costs[label] = _written(forest.operations[label], measure)
-    return builder.finish_hedge(graph.top), costs
+    return reweighed(graph, lambda i, _: NO_RULE if (n := graph.label(i)) == HEDGE else n), costs
 
 
 def _written(operation: Operation, measure: Measure) -> int:

@@ -18,16 +18,17 @@ A tree is the inside-out value of a derivation. Several derivations may have one
 import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any, NoReturn, TypeVar
 
 from grammars.cftg.syntax import CFTG, Call, Parameter, parameters_of, pop
+from parsing import term_listing
 from parsing._hypergraph import Hypergraph
 from parsing.forest import Forest, Parse
 from parsing.penalties import Completed, penalty_factor
 from parsing.term_algebras import Profiles, Readings, Spans, is_plain, subtrees_of
 from parsing.term_product import Algebra, Guesses, Operation, TermProduct
-from parsing.weights import Weighted, Weights
+from parsing.weights import Factor, Weighted, Weights
 from parsing.yields import YieldAutomaton
 from treeauto.automaton import Deterministic
 from treebase.budget import checkpoint
@@ -83,6 +84,20 @@ class TermForest(Forest):
             return self
         return self._with(self._positive, self._weights, TermForest.positive)
 
+    def with_default_weights(self) -> "TermForest":
+        """This forest if its rules have weights, and else with equal shares at each choice."""
+        if self._weights.are_given:
+            return self
+        graph, weights = self._graph, self._weights.extended()
+
+        def share(item: int, rule: int) -> int:
+            part = Fraction(1, len(graph.edges(item)))
+            return weights.add(Factor(part, part), rule)
+
+        return self._with(
+            term_listing.reweighed(graph, cache(share)), weights, lambda forest: forest
+        )
+
     def derivations(self) -> Forest:
         """The forest of the derivations themselves. `operation` tells what their nodes do."""
         return self._derivations
@@ -124,28 +139,22 @@ class TermForest(Forest):
 
     def has_finitely_many_trees(self) -> bool:
         """Whether the derived trees are finitely many, which the derivations need not be."""
-        from parsing.term_listing import writes_without_bound
-
         if not self._graph.cyclic:
             return True
         if not any(len(set(parameters_of(o.term))) < o.rank for o in self.operations):
-            return not writes_without_bound(self)
+            return not term_listing.writes_without_bound(self)
         from parsing.cftg_formalism import has_finitely_many_trees
 
         return has_finitely_many_trees(self.to_grammar())
 
     def trees(self) -> Iterator[Tree]:
         """Every derived tree once, those with the fewest nodes first."""
-        from parsing.term_listing import trees_by_size
-
-        return trees_by_size(self)
+        return term_listing.trees_by_size(self)
 
     def witness(self) -> Tree | None:
         """The tree of a derivation that writes the fewest nodes: a smallest tree, unless
         operations copy or delete."""
-        from parsing.term_listing import lightest_derivation
-
-        derivation = lightest_derivation(self)
+        derivation = term_listing.lightest_derivation(self)
         return None if derivation is None else self.derived(derivation)
 
     def ranked(self) -> Iterator[Parse]:
@@ -189,10 +198,8 @@ class TermForest(Forest):
 
     def with_lattice(self, lattice: Lattice) -> "TermForest":
         """The derivations whose words the lattice accepts, weighted by its paths too."""
-        from parsing.term_listing import is_conservative
-
         weights = self._weights.extended()
-        if is_plain(lattice) or not is_conservative(self):
+        if is_plain(lattice) or not term_listing.is_conservative(self):
             graph = self._read(Readings(lattice), weights)
             return self._with(graph, weights, lambda forest: forest._once_on(lattice))
         spans = Spans(lattice, weights)

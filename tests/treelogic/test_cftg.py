@@ -58,6 +58,7 @@ def test_generation(cli):
         assert [len(line.split()) for line in lines] == [4, 6, 8, 9, 10]
         assert generate(TWINS, "--mode", mode, "--all", "--trees") == ["(f a a)"]
         assert ("(f a (g a))" in generate(TWINS, "--mode", mode, "--every-tree")) == (mode == "oi")
+    assert set(generate(TWINS, "--random", "--seed", 1)) == {"a a"}
     drawn = generate("examples/respectively.cftg", "--random", "--seed", 1, "--max-length", 3)
     assert [len(line.split()) for line in drawn] == [3] * 10
 
