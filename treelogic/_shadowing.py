@@ -3,7 +3,7 @@
 from importlib.util import find_spec
 from os.path import dirname, realpath
 
-_PACKAGES = ("treebase", "treebanks", "treeauto", "logic", "grammars", "parsing")
+_PACKAGES = ("treebase", "treebanks", "treeauto", "logic", "grammars", "parsing", "morphology")
 
 
 def refuse_hidden_packages() -> None:
