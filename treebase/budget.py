@@ -7,6 +7,7 @@ import threading
 import time
 from contextlib import ExitStack
 from contextvars import ContextVar
+from types import FrameType
 from typing import Self
 
 from treebase.errors import BudgetExceeded
@@ -38,18 +39,14 @@ class Budget:
         self._started = time.monotonic()
         self._undo.callback(_active.reset, _active.set((*_active.get(), self)))
         if _timer_is_free():
-            previous = signal.signal(signal.SIGALRM, lambda *_: checkpoint())
+            previous = signal.signal(signal.SIGALRM, _tick)
             self._undo.callback(signal.signal, signal.SIGALRM, previous)
             self._undo.callback(signal.setitimer, signal.ITIMER_REAL, 0)
             signal.setitimer(signal.ITIMER_REAL, _TICK_SECONDS, _TICK_SECONDS)
         return self
 
     def __exit__(self, *_: object) -> None:
-        # A tick that raised in the middle of the undoing would leave the budget in force.
-        limits = self.timeout, self.max_memory
-        self.timeout = self.max_memory = None
         self._undo.close()
-        self.timeout, self.max_memory = limits
 
     def _check(self, reserve: int) -> None:
         now = time.monotonic()
@@ -75,6 +72,18 @@ def seconds_left() -> float | None:
     """The time until a budget runs out, for work that cannot call `checkpoint`."""
     deadlines = [b._started + b.timeout for b in _active.get() if b.timeout is not None]
     return min(deadlines) - time.monotonic() if deadlines else None
+
+
+def _tick(_signal: int, frame: FrameType | None) -> None:
+    """The timer's checkpoint. It spares the cleaning up after an earlier one, and a budget's own
+    entry and exit, where an exception would leave that budget in force."""
+    if isinstance(sys.exception(), BudgetExceeded):
+        return
+    while frame is not None:
+        if frame.f_code in (Budget.__enter__.__code__, Budget.__exit__.__code__):
+            return
+        frame = frame.f_back
+    checkpoint()
 
 
 def _timer_is_free() -> bool:

@@ -2,13 +2,15 @@ import json
 import pickle
 import random
 import re
+import signal
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 
 from treebase import Budget, BudgetExceeded, Tree
-from treebase.budget import checkpoint
+from treebase.budget import checkpoint, seconds_left
 from treebase.graphs import strongly_connected_components
 from treebase.tree import basic_category
 
@@ -65,3 +67,32 @@ def test_a_module_that_hides_a_package_is_named(tmp_path):
     (tmp_path / "script.py").write_text("import treelogic")
     done = subprocess.run([sys.executable, tmp_path / "script.py"], capture_output=True, text=True)
     assert "logic.py hides treelogic's own package 'logic'" in done.stderr
+
+
+@pytest.mark.parametrize("method", ["__enter__", "__exit__"])
+def test_a_tick_at_the_edge_of_a_budget_does_not_leave_it_in_force(method):
+    def tick_at_every_line(frame, event, _):
+        if frame.f_code is getattr(Budget, method).__code__:
+            signal.getsignal(signal.SIGALRM)(signal.SIGALRM, frame)
+            return tick_at_every_line
+        return None
+
+    with Budget():
+        sys.settrace(tick_at_every_line)
+        try:
+            with suppress(BudgetExceeded), Budget(timeout=1e-9):
+                pass
+        finally:
+            sys.settrace(None)
+        assert seconds_left() is None
+
+
+def test_a_tick_spares_the_cleaning_up():
+    cleaned = []
+    with pytest.raises(BudgetExceeded), Budget(timeout=1e-9):
+        try:
+            checkpoint()
+        finally:
+            signal.raise_signal(signal.SIGALRM)
+            cleaned.append(True)
+    assert cleaned
