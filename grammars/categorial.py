@@ -5,10 +5,9 @@ r"""AB categorial lexicons, after Ajdukiewicz and Bar-Hillel, as context-free gr
 
 import re
 from collections.abc import Iterator
-from dataclasses import replace
 
 from grammars.cfg import CFG, Rule
-from grammars.dependency_rules import ENTRY_MARKS, entry_word, rooted_grammar
+from grammars.dependency_rules import ENTRY_MARKS, entry_word, rooted_grammar, with_colon_apart
 from grammars.rule_lines import Token, alternatives, rule_file, warn_of_missing
 from treebase.errors import InputError, Place
 
@@ -27,7 +26,7 @@ def parse_categorial(text: str, *, source: str = "<grammar>") -> CFG:
     rules: list[Rule] = []
     applied: set[str] = set()
     needs: dict[str, Token] = {}
-    for line in file.lines:
+    for line in map(with_colon_apart, file.lines):
         for opener, tokens, weight in alternatives(line, ENTRY_MARKS):
             functor = categories.read(tokens, opener)
             rules.append(Rule(functor, (entry_word(line[0]),), weight))
@@ -97,5 +96,4 @@ class _Categories:
 def _pieces(tokens: list[Token]) -> Iterator[Token]:
     for token in tokens:
         for found in _PIECE.finditer(token.name("a category")):
-            column = (token.place.column or 1) + found.start()
-            yield Token(found[0], replace(token.place, column=column))
+            yield Token(found[0], token.offset + found.start(), token.line)

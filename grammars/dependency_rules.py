@@ -38,7 +38,7 @@ def parse_dependency_rules(text: str, *, source: str = "<grammar>") -> CFG:
         uses.setdefault(token.name("a category"), token)
         return token.text
 
-    for line in file.lines:
+    for line in map(with_colon_apart, file.lines):
         for each in alternatives(line, (*ARROWS, *ENTRY_MARKS)):
             if line[1].text in ARROWS:
                 sides.append((category(line[0]), each))
@@ -70,6 +70,15 @@ def parse_dependency_rules(text: str, *, source: str = "<grammar>") -> CFG:
     warn_of_missing("words", {name: token for name, token in uses.items() if name not in tags})
     roots = [token.text for token in file.start] or [sides[0][0]]
     return rooted_grammar([root + _PHRASE for root in roots], [*rules, *entries])
+
+
+def with_colon_apart(line: list[Token]) -> list[Token]:
+    """The line, with `word:` read as `word :`."""
+    first, *rest = line
+    if not first.text[1:].endswith(":") or (rest and rest[0].text in (*ARROWS, *ENTRY_MARKS)):
+        return line
+    word = first.text[:-1]
+    return [first._replace(text=word), Token(":", first.offset + len(word), first.line), *rest]
 
 
 def entry_word(token: Token) -> Word:

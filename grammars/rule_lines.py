@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from grammars.cfg import Word
@@ -20,13 +22,20 @@ _MARKS = {
     ".bcfg": r"^[^\s\[\\(]+\[\S+\]\s*(?:->|→)",
     ".dep": r"^[^\s(]+\s*(?:->|→)[^(]*\s\*(?!\S)",
 }
+# A TAG's line has a colon too, but then a label and a space in brackets, or braces.
+_ENTRY = re.compile(r"\S+\s*[:⊢]\s+(?!.*(?:->|→|\{))(?:[^\s(]|\([\s(]*[^\s()/\\]+\s*[/\\])")
 _LONGEST_WEIGHT = 4000
 _UNCLOSED = {"'": "quote", '"': "quote", "[": "'['"}
 
 
 class Token(NamedTuple):
     text: str
-    place: Place
+    offset: int
+    line: Place
+
+    @property
+    def place(self) -> Place:
+        return replace(self.line, column=self.offset + 1)
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.place)
@@ -36,7 +45,9 @@ class Token(NamedTuple):
         """The word, if this is one in quotes."""
         if self.text[0] not in "'\"":
             return None
-        text = re.sub(r"""\\([\\'"])""", r"\1", self.text[1:-1])
+        text = self.text[1:-1]
+        if "\\" in text:
+            text = re.sub(r"""\\([\\'"])""", r"\1", text)
         if text.split() != [text]:
             raise self.error("a word cannot be empty or hold a space: quote each word by itself")
         return Word(text)
@@ -70,10 +81,12 @@ class RuleFile(NamedTuple):
 def marked_extension(text: str) -> str | None:
     """The extension of one of these formats, if the first rule has that format's mark."""
     first = re.search(r"^[ \t]*([^\s#%].*)", text, re.MULTILINE)
-    rule = re.sub(rf"(?<!\S)(?:{_QUOTED}|#.*)", "w", first[1]) if first else ""
-    if re.match(r"\S+\s+[:⊢]\s", rule) and not re.search(r"[:⊢]\s+\([^\\/]*$|\{", rule):
+    rule = re.sub(rf"(?<![^\s>→])(?:{_QUOTED}|#.*)", "w", first[1]) if first else ""
+    if _ENTRY.match(rule):
         return ".dep" if re.search(r"^[^#\n]*(?:->|→)", text, re.MULTILINE) else ".ab"
-    return next((name for name, mark in _MARKS.items() if re.search(mark, rule)), None)
+    extension = next((name for name, mark in _MARKS.items() if re.search(mark, rule)), None)
+    is_star_defined = extension == ".dep" and re.search(r"^[ \t]*\*\s*(?:->|→)", text, re.MULTILINE)
+    return None if is_star_defined else extension
 
 
 def rule_file(text: str, source: str, name: str = NAME) -> RuleFile:
@@ -82,11 +95,8 @@ def rule_file(text: str, source: str, name: str = NAME) -> RuleFile:
     pattern = re.compile(rf"""#.*|->|=>|{_QUOTED}|\[[^\]]*+\]|(?!['"]){name}|\S""")
     found = RuleFile([], [])
     for number, line in enumerate(normalise(text).split("\n"), 1):
-        tokens = [
-            Token(match[0], Place(source, number, match.start() + 1, line))
-            for match in pattern.finditer(line)
-            if match[0][0] != "#"
-        ]
+        place = Place(source, number, None, line)
+        tokens = [Token(m[0], m.start(), place) for m in pattern.finditer(line) if m[0][0] != "#"]
         for token in tokens:
             if token.text in _UNCLOSED:
                 raise token.error(f"this {_UNCLOSED[token.text]} is never closed")
@@ -122,11 +132,17 @@ def alternatives(line: Sequence[Token], marks: Sequence[str] = ARROWS) -> Iterat
             raise token.error("expected '|' or a new line after a weight")
         elif token.text[0] != "[":
             current.tokens.append(token)
-        elif len(token.text) < _LONGEST_WEIGHT and (number := _WEIGHT.fullmatch(token.text)):
-            current = current._replace(weight=Fraction(number[1]))
+        elif (weight := _weight(token.text)) is not None:
+            current = Alternative(current.opener, current.tokens, weight)
         else:
             raise token.error("expected a weight of 0 or more, such as [0.25] or [1/4]")
     yield current
+
+
+@lru_cache(maxsize=1 << 12)
+def _weight(text: str) -> Fraction | None:
+    found = len(text) < _LONGEST_WEIGHT and _WEIGHT.fullmatch(text)
+    return Fraction(found[1]) if found else None
 
 
 def shared_weights(rules: Sequence[tuple[str, Alternative]]) -> list[Fraction | None]:

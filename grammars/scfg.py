@@ -85,11 +85,12 @@ class SCFG:
 
 def merged(rules: Iterable[SynchronousRule]) -> tuple[SynchronousRule, ...]:
     """Each rule once, with the sum of its weights."""
-    totals: dict[SynchronousRule, Fraction | None] = {}
+    distinct: dict[object, SynchronousRule] = {}
     for rule in rules:
-        bare = rule._replace(weight=None)
-        totals[bare] = None if rule.weight is None else rule.weight + (totals.get(bare) or 0)
-    return tuple(rule._replace(weight=total) for rule, total in totals.items())
+        earlier = distinct.setdefault(rule[:3], rule)
+        if earlier is not rule and rule.weight is not None:
+            distinct[rule[:3]] = rule._replace(weight=rule.weight + (earlier.weight or 0))
+    return tuple(distinct.values())
 
 
 def read_scfg(path: PathLike, *, encoding: str | None = None) -> SCFG:

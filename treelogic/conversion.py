@@ -1,11 +1,10 @@
 """Constituency trees as dependency trees, by head rules."""
 
 import re
-from collections.abc import Iterable, Iterator
-from dataclasses import replace
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache, partial
 from pathlib import PurePath
 
-from grammars.training import Node, training_trees
 from logic.heads import collins_table
 from treebanks.corpus import Corpus
 from treebanks.heads import HeadTable, head_child
@@ -14,6 +13,9 @@ from treebase.errors import InputError, Place, warn
 from treebase.tree import EPSILON, Tree
 
 _SPACE = re.compile(r"\s+")
+_TRACE = re.compile(r"\*(?:T|ICH|EXP|RNR|PPA|PRO|pro|con|arb|exp)\*(?:-\w+)*|\*-\d+")
+_HISTORICAL_EMPTY = re.compile(r"0|\*(?:\w+\*)?(?:-\w+)*")
+_HEAD, _DEPREL = 6, 7
 
 
 def to_conllu(trees: Corpus | Iterable[Tree], *, heads: HeadTable | None = None) -> Iterator[str]:
@@ -24,45 +26,68 @@ def to_conllu(trees: Corpus | Iterable[Tree], *, heads: HeadTable | None = None)
     A tree that has nothing else is skipped with a warning. Takes linear time.
     """
     corpus = trees if isinstance(trees, Corpus) else Corpus.from_trees(trees)
+    choose = cache(partial(head_child, heads or collins_table()))
     for index in range(len(corpus)):
         checkpoint()
         file, number = corpus.files[corpus.tree_files[index]], corpus.tree_numbers[index]
         if corpus.is_dependency:
             raise InputError("these are dependency trees already", Place(file))
-        rows = _rows(corpus, index, heads or collins_table())
-        if not rows:
+        name = corpus.tree_id(index)
+        is_historical = name is not None or file.lower().endswith((".psd", ".psd.gz"))
+        if not (rows := _rows(corpus, corpus.roots[index], is_historical, choose)):
             warn(f"skipped tree {number}: it has no words, or only empty elements", Place(file))
             continue
-        name = corpus.tree_id(index) or f"{PurePath(file).stem.strip('<>')}-{number}"
-        lines = [f"# sent_id = {_SPACE.sub('_', name)}", f"# text = {' '.join(r[1] for r in rows)}"]
-        yield "\n".join([*lines, *map("\t".join, rows)]) + "\n\n"
+        name = _field(name or f"{PurePath(file).stem.strip('<>')}-{number}")
+        comments = f"# sent_id = {name}", f"# text = {' '.join(row[1] for row in rows)}"
+        yield "\n".join([*comments, *map("\t".join, rows)]) + "\n\n"
 
 
-def _rows(corpus: Corpus, index: int, table: HeadTable) -> list[list[str]]:
-    alone = replace(corpus, roots=corpus.roots[index : index + 1])
-    inner = next(training_trees(alone, strip_tags=False, strip_traces=True, marks={}), [])
+def _rows(
+    corpus: Corpus, root: int, is_historical: bool, choose: Callable[[str, tuple[str, ...]], int]
+) -> list[list[str]]:
+    """The ten columns of each word of one tree."""
+    parents, ends = corpus.parents, corpus.ends
+    labels = {node: corpus.label(node) for node in range(root, ends[root])}
     rows: list[list[str]] = []
-    head_rows: dict[Node, list[str]] = {}
-    pending = inner[-1:]
-    while pending:
-        node = pending.pop()
-        pending += reversed(node.children)
-        if not node.children and node.label != EPSILON:
-            tag = _field(node.parent.label) if node.parent and node.parent.is_tag else "_"
-            rows.append([str(len(rows) + 1), _field(node.label), "_", tag, tag, "_", "0", "root"])
-            head_rows[node] = rows[-1]
-    for node in inner:
-        if children := [child for child in node.children if child in head_rows]:
-            head = children[head_child(table, node.label, [child.label for child in children])]
-            head_rows[node] = head_rows[head]
+    head_words: dict[int, list[str]] = {}
+    for node, word in labels.items():
+        if ends[node] > node + 1:
+            continue
+        parent = parents[node]
+        above = labels.get(parent, "")
+        is_id = is_historical and above == "ID" and parents[parent] == root
+        if not (is_id or _is_empty(word, above, is_historical)):
+            tag = _field(above if above and ends[parent] == parent + 2 else "")
+            rows.append(
+                [str(len(rows) + 1), _field(word), "_", tag, tag, "_", "0", "root", "_", "_"]
+            )
+            head_words[node] = rows[-1]
+    # Backwards, a node comes after all its children, of which only those with words are kept.
+    spoken: dict[int, list[int]] = {}
+    for node in reversed(labels):
+        if children := spoken.pop(node, [])[::-1]:
+            at = len(children) > 1 and choose(labels[node], tuple([labels[c] for c in children]))
+            head_words[node] = head_words[children.pop(at)]
             for child in children:
-                if child is not head:
-                    is_phrase = child.children and not child.is_tag and child.label
-                    relation = _field(child.label) if is_phrase else "dep"
-                    head_rows[child][6:] = head_rows[head][0], relation
-    return [[*row, "_", "_"] for row in rows]
+                phrase = labels[child] if ends[child] > child + 2 else ""
+                head_words[child][_HEAD] = head_words[node][0]
+                head_words[child][_DEPREL] = _field(phrase or "dep")
+        if node in head_words:
+            spoken.setdefault(parents[node], []).append(node)
+    return rows
 
 
+def _is_empty(word: str, parent: str, is_historical: bool) -> bool:
+    """Penn marks an empty element by its tag, and the historical corpora by its spelling."""
+    if parent == "-NONE-" or word in (EPSILON, ""):
+        return True
+    if not is_historical:
+        return bool(_TRACE.fullmatch(word))
+    is_zero = word == "0" and parent.startswith(("NUM", "CD"))
+    return parent == "CODE" or (bool(_HISTORICAL_EMPTY.fullmatch(word)) and not is_zero)
+
+
+@lru_cache(maxsize=1 << 14)
 def _field(text: str) -> str:
     """CoNLL-U has no empty fields, and no tabs or line ends within one."""
     return _SPACE.sub("_", text) or "_"

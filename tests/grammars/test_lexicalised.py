@@ -5,6 +5,7 @@ from random import Random
 import pytest
 
 from grammars import parse_grammar, read_grammar
+from grammars.rule_lines import marked_extension
 from tests.shared import EXAMPLES
 from treebase.errors import InputError, TreelogicWarning
 from treebase.semirings import EXACT
@@ -109,7 +110,7 @@ def test_the_published_examples():
 
 
 def test_weights_and_several_roots():
-    text = "%start V N\nV -> N * [0.25] | *\nN -> *\nfish : N [0.5] | V"
+    text = "%start V N\nV -> N * [0.25] | *\nN -> *\nfish: N [0.5] | V"
     grammar = parse_grammar(text, source="g.dep")
     assert parse("fish", grammar=grammar).total(EXACT) == Fraction(5, 4)
     assert parse("fish fish", grammar=grammar).total(EXACT) == Fraction(1, 8)
@@ -119,6 +120,25 @@ def test_weights_and_several_roots():
 def test_content_tells_the_format(name):
     unnamed = parse_grammar((EXAMPLES / name).read_text())
     assert unnamed.rules == read_grammar(EXAMPLES / name).rules
+
+
+@pytest.mark.parametrize(
+    ("text", "extension"),
+    [
+        ("go: s", ".ab"),
+        ("go : (n\\s)/n", ".ab"),
+        ("go : V\nV -> *", ".dep"),
+        ("alpha: (S (V go))", None),
+        ("alpha : (S (V and/or))", None),
+        ("S -> '=>' '*'  # a => b", None),
+        (": -> ';'", None),
+        ("S: -> 'a'", None),
+        ("E -> E * E | 'x'\n* -> 'times'", None),
+        ("S->'a'=>'b'", ".scfg"),
+    ],
+)
+def test_marks_of_the_formats(text, extension):
+    assert marked_extension(text) == extension
 
 
 def test_a_category_without_words_is_named():

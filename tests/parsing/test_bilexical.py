@@ -131,3 +131,9 @@ def test_errors(text, place, cause):
     with pytest.raises(InputError, match=cause) as caught:
         parse_grammar(text, source="g.bcfg")
     assert str(caught.value.place) == f"g.bcfg:{place}"
+
+
+def test_posteriors_on_the_command_line(cli):
+    grammar = EXAMPLES / "forks.bcfg"
+    done = cli("parse", "--grammar", grammar, "--posteriors", "she eats pasta with forks")
+    assert "0.972222\t1:3\tVP[eats]" in done.out.splitlines()

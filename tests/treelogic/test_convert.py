@@ -45,10 +45,16 @@ def test_empty_elements_head_nothing(cli):
 
 
 def test_a_historical_id_names_the_sentence(cli):
-    tree = "( (IP-MAT (NP-SBJ *pro*) (CODE {COM:x}) (VBD rowed) (ADV on)) (ID DEMO,1.1))"
+    tree = "( (IP-MAT (NP-SBJ *pro*) (CODE {COM:x}) (NP *con*-D) (TO *) (P 0)"
+    tree += " (VBD rowed) (NUM 0)) (ID DEMO,1.1))"
     assert cli("convert", "-", stdin=tree).out.startswith(
-        "# sent_id = DEMO,1.1\n# text = rowed on\n"
+        "# sent_id = DEMO,1.1\n# text = rowed 0\n"
     )
+
+
+def test_a_starred_word_is_no_trace(cli):
+    done = cli("convert", "-", stdin="(S (NP *T*-1) (RB *really*) (SYM *) (CD 0) (CODE x))")
+    assert columns(done.out, 1) == ["*really*", "*", "0", "x"]
 
 
 def test_bare_words_and_a_head_table(cli, tmp_path):

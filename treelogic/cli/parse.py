@@ -18,6 +18,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
 
+from grammars.bilexical import BilexicalCFG
 from grammars.cfg import CFG
 from grammars.formats import require_cfg
 from treebase.budget import Budget, seconds_left
@@ -210,7 +211,8 @@ def _refuse_what_has_no_meaning(parser: SentenceParser, arguments: argparse.Name
             raise InputError("--unit derivations needs --grammar")
         return
     formalism.require_forests()
-    for flag in ("beam", "posteriors", "algorithm"):
+    has_spans = isinstance(grammar, BilexicalCFG)
+    for flag in ("beam", "algorithm") if has_spans else ("beam", "posteriors", "algorithm"):
         if getattr(arguments, flag):
             require_cfg(grammar, f"--{flag}")
     if arguments.unit == "derivations" and isinstance(grammar, CFG):
