@@ -22,3 +22,5 @@ from .reports import grammar_report as grammar_report
 from .scfg import SCFG as SCFG
 from .scfg import parse_scfg as parse_scfg
 from .scfg import read_scfg as read_scfg
+from .tag.extraction import induce_tag as induce_tag
+from .tag.syntax import TAG as TAG

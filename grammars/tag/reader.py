@@ -6,7 +6,7 @@ from pathlib import Path
 
 from grammars.tag.features import merged
 from grammars.tag.scanner import BARE, NUMBER, QUOTED, Scanner, Spot
-from grammars.tag.syntax import TAG, Elementary, Entry, Features, Malformed
+from grammars.tag.syntax import TAG, Elementary, Entry, Features, Malformed, Node
 from grammars.tag.tree_reader import Nodes, braced_tree, bracketed_tree
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
@@ -35,6 +35,7 @@ class _Reader:
         self.start: str | None = None
         self.trees: list[Elementary] = []
         self.tree_spots: list[tuple[Scanner, Nodes, bool]] = []
+        self.known_nodes: dict[str, Node] = {}
         self.families: dict[str, tuple[str, ...]] = {}
         self.lexicon: list[Entry] = []
         self.entry_spots: list[tuple[Scanner, int]] = []
@@ -47,7 +48,7 @@ class _Reader:
             while found := scanner.match(_WEIGHTED_WORD):
                 word = scanner.unquoted(found[1], found.start(1))
                 weight = scanner.number(found[3], found.start(3) - 1)
-                self._add(scanner, found.start(), Entry(word, found[2], False, (), None, weight))
+                self._add(scanner, found.start(2), Entry(word, found[2], False, (), None, weight))
             checkpoint()
             if not scanner.peek():
                 self.scanners.pop()
@@ -98,7 +99,7 @@ class _Reader:
         if not scanner.take(":"):
             scanner.fail(f"expected ':' after the tree's name {name}", end)
         is_braced = is_braced and scanner.peek() != "("
-        nodes = braced_tree(scanner) if is_braced else bracketed_tree(scanner)
+        nodes = braced_tree(scanner) if is_braced else bracketed_tree(scanner, self.known_nodes)
         self.trees.append(Elementary(name, tuple([node for node, _ in nodes]), scanner.weight()))
         self.tree_spots.append((scanner, nodes, is_braced))
 

@@ -73,7 +73,7 @@ class Scanner:
 
     def names(self, what: str, closing: str) -> list[tuple[str, Spot]]:
         """One or more, with commas between them, up to the closing sign."""
-        found = []
+        found: list[tuple[str, Spot]] = []
         while not found or self.take(","):
             self.peek()
             spot = self.spot()

@@ -58,7 +58,7 @@ class Elementary(NamedTuple):
         return self.nodes[-1].label
 
     def has(self, kind: Kind) -> bool:
-        return any(node.kind == kind for node in self.nodes)
+        return kind in [node.kind for node in self.nodes]
 
 
 class Entry(NamedTuple):
@@ -158,6 +158,11 @@ class TAG:
         return frozenset([*fixed, *(entry.word for entry in self.lexicon)])
 
     @cached_property
+    def is_weighted(self) -> bool:
+        in_trees = any(tree.weight is not None for tree in self.trees)
+        return in_trees or any(entry.weight is not None for entry in self.lexicon)
+
+    @cached_property
     def has_features(self) -> bool:
         in_trees = any(node.top or node.bottom for tree in self.trees for node in tree.nodes)
         return in_trees or any(entry.features for entry in self.lexicon)
@@ -206,7 +211,7 @@ class TAG:
         found = {tree.name: [Slot(tree.label, tree.has("foot"))] for tree in self.trees}
         sites = (slot_of(node) for tree in self.trees for node in tree.nodes if node.adjunction)
         for slot in dict.fromkeys(sites):
-            for name in {member for name in slot.only or () for member in self._members(name)}:
+            for name in {member for given in slot.only or () for member in self._members(given)}:
                 if found[name][0] == Slot(slot.label, auxiliary=True):
                     found[name].append(slot)
         return found
@@ -246,8 +251,8 @@ def _faults(grammar: TAG) -> Iterator[tuple[Hashable, str]]:
     for number, tree in enumerate(grammar.trees):
         for at, node in enumerate(tree.nodes):
             for name in (node.adjunction and node.adjunction.only) or ():
-                if cause := _selection_fault(grammar, name, node.label):
-                    yield ("node", number, at), cause
+                if misfit := _selection_fault(grammar, name, node.label):
+                    yield ("node", number, at), misfit
     for number, entry in enumerate(grammar.lexicon):
         if entry.is_family or entry.target not in anchorable:
             for cause in _entry_faults(grammar, entry, anchorable):

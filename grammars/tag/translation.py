@@ -5,105 +5,154 @@ their foot, and to `y` itself, which is no adjunction. A node that allows adjunc
 argument of such a call. Obligatory and selective adjunction have nonterminals of their own.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
-from grammars.cftg.syntax import CFTG, Call, Parameter, Rule, Symbol, Terminal
+from grammars.cftg.syntax import CFTG, Call, Parameter, Rule, Symbol, Terminal, pop
 from grammars.tag.features import Constraint, Solution, constraints, unify
 from grammars.tag.syntax import TAG, Node, Slot, slot_of
 from treebase.budget import checkpoint
 
-_Interfaces: TypeAlias = dict[Slot, dict[Solution, None]]
 
+class _Site(NamedTuple):
+    """The nonterminal for what is attached at a node."""
 
-class _Nonterminal(NamedTuple):
     slot: Slot
     interface: Solution | None = None
     """None at a site that has no features to unify, and so takes any."""
     optional: bool = False
 
 
-_Body: TypeAlias = tuple[Terminal | Parameter | _Nonterminal, ...]
+@dataclass(eq=False)
+class _Choice:
+    """The nonterminal for several forms of a subtree that the rest cannot tell apart."""
+
+    label: str
+    rank: int
+    bodies: list["_Body"]
+
+
+_Part: TypeAlias = Terminal | Parameter | _Site | _Choice
+_Body: TypeAlias = tuple[_Part, ...]
+_Forms: TypeAlias = dict[Solution, list[_Body]]
+_Interfaces: TypeAlias = dict[Slot, dict[Solution, None]]
+
+_FOOT = Parameter(1)
 
 
 def to_cftg(grammar: TAG) -> CFTG:
     """The CFTG with one derivation for each of the TAG's, of the same tree and weight.
 
     Without features it has a rule for each anchored tree. With them, nonterminals are refined by
-    interfaces, and a tree has a rule for each way to choose those at its sites that unifies.
+    interfaces, and a node has a rule for each way to choose those of its children that unifies.
     """
     anchored = grammar.anchored()
     shapes = [tree.filled()[0] for tree in anchored]
     interfaces: _Interfaces = {}
     known = -1
     while known != (known := sum(map(len, interfaces.values()))):
-        bodies = [_bodies(nodes, interfaces, grammar.has_features) for nodes in shapes]
-        for tree, found in zip(anchored, bodies, strict=True):
-            for slot in grammar.slots(tree.tree) if found else ():
-                interfaces.setdefault(slot, {}).update({face: None for _, face in found})
+        forms = [_forms(nodes, interfaces, grammar.has_features) for nodes in shapes]
+        for tree, found in zip(anchored, forms, strict=True):
+            for slot in grammar.slots(tree.tree):
+                interfaces.setdefault(slot, {}).update(dict.fromkeys(found))
 
-    fitting: dict[Slot, list[tuple[_Body, Solution, int]]] = {}
-    for number, (tree, found) in enumerate(zip(anchored, bodies, strict=True)):
+    neutral = Fraction(1) if grammar.is_weighted else None
+    fitting: dict[Slot, list[tuple[_Forms, Fraction | None]]] = {}
+    for tree, found in zip(anchored, forms, strict=True):
+        weight = neutral if tree.weight is None else tree.weight
         for slot in grammar.slots(tree.tree):
-            fitting.setdefault(slot, []).extend((body, face, number) for body, face in found)
+            fitting.setdefault(slot, []).append((found, weight))
 
-    taken = {node.label for nodes in shapes for node in nodes}
-    names: dict[_Nonterminal, str] = {}
-    pending: list[_Nonterminal] = []
-
-    def symbol(part: Terminal | Parameter | _Nonterminal) -> Symbol:
-        if not isinstance(part, _Nonterminal):
-            return part
-        if part not in names:
-            stem = part.slot.label + "↓↑"[part.slot.auxiliary]
-            names[part] = next(name for n in count() if (name := f"{stem}{n or ''}") not in taken)
-            taken.add(names[part])
-            pending.append(part)
-        return Call(names[part], int(part.slot.auxiliary))
-
-    start = _Nonterminal(Slot(grammar.start))
-    symbol(start)
-    weighted = any(tree.weight is not None for tree in anchored)
-    neutral = Fraction(1) if weighted else None
-    rules = []
-    for lhs in pending:
-        for body, face, number in fitting.get(lhs.slot, ()):
-            if lhs.interface in (None, face):
-                weight = neutral if (own := anchored[number].weight) is None else own
-                rhs = tuple(map(symbol, body))
-                rules.append(Rule(names[lhs], int(lhs.slot.auxiliary), rhs, weight))
+    def alternatives(lhs: _Site | _Choice) -> Iterator[tuple[_Body, Fraction | None]]:
+        if isinstance(lhs, _Choice):
+            yield from ((body, neutral) for body in lhs.bodies)
+            return
+        for found, weight in fitting.get(lhs.slot, ()):
+            for face, bodies in found.items():
+                yield from ((body, weight) for body in bodies if lhs.interface in (None, face))
         if lhs.optional:
-            rules.append(Rule(names[lhs], 1, (Parameter(1),), neutral))
-    return CFTG(names[start], rules)
+            yield (_FOOT,), neutral
+
+    names = _Names({node.label for nodes in shapes for node in nodes})
+    start = names.call(_Site(Slot(grammar.start)))
+    rules = [
+        Rule(call.name, call.rank, tuple(map(names.symbol, body)), weight)
+        for lhs, call in names.met
+        for body, weight in alternatives(lhs)
+    ]
+    return CFTG(start.name, rules)
 
 
-def _bodies(
-    nodes: Sequence[Node], interfaces: _Interfaces, has_features: bool
-) -> list[tuple[_Body, Solution]]:
-    """The right sides for one tree that the known interfaces allow, each with its own."""
-    partial: list[tuple[_Body, Solution]] = [((), ())]
-    for number, (node, (alone, attached)) in enumerate(
-        zip(nodes, constraints(nodes), strict=True), 1
-    ):
+class _Names:
+    """Gives nonterminals names that no label has, and lists them as they are met."""
+
+    def __init__(self, labels: set[str]) -> None:
+        self.met: list[tuple[_Site | _Choice, Call]] = []
+        self._labels = labels
+        self._calls: dict[_Site | _Choice, Call] = {}
+        self._numbers: dict[str, Iterator[int]] = {}
+
+    def symbol(self, part: _Part) -> Symbol:
+        return part if isinstance(part, Terminal | Parameter) else self.call(part)
+
+    def call(self, part: _Site | _Choice) -> Call:
+        if part not in self._calls:
+            rank = part.rank if isinstance(part, _Choice) else int(part.slot.auxiliary)
+            stem = f"{part.label}·" if isinstance(part, _Choice) else part.slot.label + "↓↑"[rank]
+            names = (f"{stem}{n or ''}" for n in self._numbers.setdefault(stem, count()))
+            self._calls[part] = Call(next(n for n in names if n not in self._labels), rank)
+            self.met.append((part, self._calls[part]))
+        return self._calls[part]
+
+
+def _forms(nodes: Sequence[Node], interfaces: _Interfaces, has_features: bool) -> _Forms:
+    """The right sides for one tree that the known interfaces allow, by the tree's own."""
+    stack: list[dict[Solution, _Body]] = []
+    for number, (node, asked) in enumerate(zip(nodes, constraints(nodes), strict=True), 1):
         checkpoint()
-        own: _Body = (Parameter(1),) if node.kind == "foot" else (Terminal(node.label, node.arity),)
-        own = () if node.kind == "substitution" else own
-        is_site = node.kind == "substitution" or node.adjunction is not None
-        is_optional = node.adjunction is not None and not node.adjunction.obligatory
-        faces = interfaces.get(slot_of(node), {}) if is_site else {}
+        children: list[tuple[_Body, Solution]] = [((), ())]
+        for child in pop(stack, node.arity):
+            children = [
+                (body + more, both)
+                for body, so_far in children
+                for solution, more in child.items()
+                if (both := unify(Constraint(), so_far + solution)) is not None
+            ]
         is_exposed = has_features and (node.kind == "foot" or number == len(nodes))
-        options: list[tuple[_Body, Constraint, Solution]] = []
-        if faces and not (node.top or node.bottom or is_exposed):
-            options.append(((*own, _Nonterminal(slot_of(node), None, is_optional)), alone, ()))
-        else:
-            options += [((*own, _Nonterminal(slot_of(node), f)), attached, f) for f in faces]
-            options += [(own, alone, ())] * (is_optional or not is_site)
-        partial = [
-            (body + more, solution)
-            for body, so_far in partial
-            for more, constraint, face in options
-            if (solution := unify(constraint, so_far, face)) is not None
-        ]
-    return partial
+        forms: _Forms = {}
+        for more, constraint, face in _options(node, *asked, interfaces, is_exposed):
+            for body, so_far in children:
+                if (whole := unify(constraint, so_far, face)) is not None:
+                    forms.setdefault(whole, []).append(body + more)
+        stack.append({solution: _one(node, bodies) for solution, bodies in forms.items()})
+    return forms
+
+
+def _options(
+    node: Node, alone: Constraint, attached: Constraint, interfaces: _Interfaces, is_exposed: bool
+) -> Iterator[tuple[_Body, Constraint, Solution]]:
+    """What may follow the node's children in a right side, what that asks, and of what."""
+    own: _Body = (_FOOT if node.kind == "foot" else Terminal(node.label, node.arity),)
+    if node.kind == "substitution":
+        own = ()
+    elif node.adjunction is None:
+        yield own, alone, ()
+        return
+    is_optional = node.adjunction is not None and not node.adjunction.obligatory
+    faces = interfaces.get(slot_of(node), {})
+    if faces and not (node.top or node.bottom or is_exposed):
+        yield (*own, _Site(slot_of(node), None, is_optional)), alone, ()
+        return
+    yield from (((*own, _Site(slot_of(node), face)), attached, face) for face in faces)
+    if is_optional:
+        yield own, alone, ()
+
+
+def _one(node: Node, bodies: list[_Body]) -> _Body:
+    if len(bodies) == 1:
+        return bodies[0]
+    arguments = (_FOOT,) * (_FOOT in bodies[0])
+    return (*arguments, _Choice(node.label, len(arguments), bodies))

@@ -15,6 +15,7 @@ MARKS: dict[str, Kind] = {
 }
 
 _SPACES = re.compile(r"[^\S\n]*")
+_TOKEN = re.compile(r"""[^\S\n]*(\)|\(?[^\s()\[\]'"<]++(?![\['"<])|)""")
 _ENDING = r"(?P<mark>[!↓*+◇⋄]?)(?=[\s()\[\]]|@\w|$)"
 _LABEL = re.compile(rf"(?:(?P<quoted>{QUOTED}){_ENDING})")
 _BARE_LABEL = re.compile(rf"(?P<bare>[^\s()\[\]]+?){_ENDING}")
@@ -26,33 +27,42 @@ Nodes = list[tuple[Node, int]]
 """In postorder, each with its offset in the text."""
 
 
-def bracketed_tree(scanner: Scanner) -> Nodes:
-    """The tree `(VP (RB really) VP*)`, which must end on the line where it starts."""
-    text = scanner.text
+def bracketed_tree(scanner: Scanner, known: dict[str, Node]) -> Nodes:
+    """The tree `(VP (RB really) VP*)`, which must end on the line where it starts.
+
+    `known` keeps the nodes that plain tokens spell, since a large grammar repeats a few.
+    """
     nodes: Nodes = []
     unfinished: list[tuple[Node, int]] = []
     arities = [0]
     while unfinished or not nodes:
-        scanner.match(_SPACES)
-        sign = text[scanner.at : scanner.at + 1]
-        if sign in ("", "\n"):
-            if not unfinished:
-                scanner.fail("expected a tree such as (S NP! (VP sleeps))")
-            scanner.fail("this bracket is not closed on its line", unfinished[-1][1])
-        if sign == ")" and unfinished:
-            scanner.at += 1
+        found = _TOKEN.match(scanner.text, scanner.at)
+        assert found is not None
+        token, start = found[1], found.start(1)
+        if token == ")" and unfinished:
+            scanner.at = start + 1
             node, offset = unfinished.pop()
             nodes.append((_over(scanner, node, arities.pop(), offset), offset))
             continue
-        arities[-1] += 1
-        start = scanner.at
-        if sign == "(":
-            scanner.at += 1
+        opens = scanner.text.startswith("(", start)
+        if token in known:
+            node, scanner.at = known[token], found.end()
+        elif scanner.text[start : start + 1] in ("", "\n"):
+            if not unfinished:
+                scanner.fail("expected a tree such as (S NP! (VP sleeps))", start)
+            scanner.fail("this bracket is not closed on its line", unfinished[-1][1])
+        else:
+            scanner.at = start + opens
             scanner.match(_SPACES)
-            unfinished.append((_bracketed_node(scanner, is_leaf=False), start))
+            node = _bracketed_node(scanner, is_leaf=not opens)
+            if token and scanner.at == found.end():
+                known[token] = node
+        arities[-1] += 1
+        if opens:
+            unfinished.append((node, start))
             arities.append(0)
         else:
-            nodes.append((_bracketed_node(scanner, is_leaf=True), start))
+            nodes.append((node, start))
     return nodes
 
 
@@ -149,6 +159,8 @@ def _node(
     if kind == "word" and (annotation or lists):
         cause = f"{label} has no children and no mark (! * +), so it is a word"
         scanner.fail(cause + ", which takes no annotation or features", offset)
+    if kind == "substitution" and annotation:
+        scanner.fail("nothing adjoins at a substitution node, so it takes no annotation", offset)
     if kind == "word" and not label:
         scanner.fail("a word cannot be empty; the empty leaf is ε", offset)
     (adjunction,) = annotation or (_FREE if kind in ("inner", "anchor") else None,)

@@ -67,8 +67,7 @@ class TagFormalism(Formalism):
             if not tree.has("anchor"):
                 self._unanchored.setdefault(next(words_of(tree), None), []).append(Anchored(tree))
         self._compiled: dict[str | None, list[_Compiled]] = {}
-        is_weighted = any(part.weight is not None for part in (*grammar.trees, *grammar.lexicon))
-        self._default_weight = Fraction(1) if is_weighted else None
+        self._default_weight = Fraction(1) if grammar.is_weighted else None
 
     @property
     def words(self) -> Collection[str]:

@@ -191,6 +191,21 @@ def _separate(arguments: argparse.Namespace) -> bool:
     return True
 
 
+def _with_tag(parser: argparse.ArgumentParser) -> None:
+    _with_grammar(parser, "a .tag file")
+
+
+def _cftg(arguments: argparse.Namespace) -> bool:
+    """a linear monadic CFTG with the trees and weights of a TAG"""
+    from grammars.tag.syntax import TAG
+
+    grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
+    if not isinstance(grammar, TAG):
+        raise Unsupported(f"grammar cftg needs a TAG, and this is a {type(grammar).__name__}")
+    emit(arguments, str(grammar.to_cftg()).splitlines(keepends=True))
+    return True
+
+
 def _normal_form(arguments: argparse.Namespace, form: NormalForm) -> bool:
     if arguments.undo is not None:
         return _print(arguments, map(str, _undone(arguments, form)))
@@ -303,6 +318,7 @@ OPERATIONS = {
     "quadratic": Operation(_with_undo, _quadratic),
     "cnf": Operation(_with_undo, _cnf),
     "normal-form": Operation(_with_cftg, _separate),
+    "cftg": Operation(_with_tag, _cftg),
     "partition": Operation(_with_json, _partition),
     "normalise": Operation(_with_locally, _normalise),
     "generate": Operation(_with_generation, _generate),

@@ -1,0 +1,109 @@
+"""TAG parsing: a treebank's grammar, the copy language, and growth, beside the general CFTG route.
+
+The peer parses with the same grammar translated to a CFTG. For the treebank it is given only the
+trees that the sentence selects, and their translation is not timed.
+"""
+
+import json
+import math
+import statistics
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+from random import Random
+
+from benchmarks.harness import SHARED, TREELOGIC, best_time, duration, report, run_command
+from grammars.formats import read_grammar
+from grammars.tag.reader import parse_tag
+from grammars.tag.syntax import TAG
+from parsing.forest import Forest
+from parsing.formalisms import formalism_of
+from parsing.yields import yield_automaton
+from treebanks.reading import load
+
+GUM = SHARED / "data" / "gum"
+COPY = Path(__file__).resolve().parents[1] / "examples" / "copy.tag"
+# Every node of every span and gap is built, and takes part in an adjunction.
+DENSE = """
+word_alone: (S a)
+pair: (S S! S!)
+before: (S S! (S S*))
+after: (S (S S*) S!)
+"""
+
+
+def run() -> None:
+    _copy_language()
+    _growth()
+    _treebank()
+
+
+def _parser(grammar: object) -> Callable[[Sequence[str]], Forest]:
+    formalism = formalism_of(grammar)
+    return lambda words: formalism.parse_forest(yield_automaton(words))
+
+
+def _copy_language() -> None:
+    grammar = read_grammar(COPY)
+    ours, peer = _parser(grammar), _parser(grammar.to_cftg())
+    for name, half in (("random", Random(0).choices("ab", k=20)), ("all a", ["a"] * 20)):
+        words = half * 2
+        assert ours(words).count() == peer(words).count() == 1
+        times = best_time(partial(ours, words)), best_time(partial(peer, words), 1)
+        report(f"copy language: 40 words, {name}", times[0], "as a CFTG", times[1], "(target 1 s)")
+
+
+def _growth() -> None:
+    lengths = (16, 20, 24, 28)
+    parse = _parser(parse_tag(DENSE))
+    times = [best_time(partial(parse, ["a"] * n), 2) for n in lengths]
+    slope = statistics.linear_regression([*map(math.log, lengths)], [*map(math.log, times)]).slope
+    print(
+        f"densest grammar: time grows as n^{slope:.2f} (bound 6) from {lengths[0]} to "
+        f"{lengths[-1]} words, which take {duration(times[-1])}"
+    )
+
+
+def _treebank() -> None:
+    split = json.loads((SHARED / "gold" / "gum-split.json").read_text(encoding="utf-8"))
+    files = [f for f in sorted(GUM.glob("*.ptb")) if f.stem not in split["dev"] + split["test"]]
+    trees = [tree for tree in load(*files) if len(tree.words()) <= 15]
+    with tempfile.TemporaryDirectory() as folder:
+        path, text = Path(folder, "gum.tag"), Path(folder, "sentences.txt")
+        induced = run_command([TREELOGIC, "induce", *files, "--formalism", "tag", "-o", path], 1)
+        grammar = read_grammar(path)
+        text.write_text("".join(" ".join(tree.words()) + "\n" for tree in trees), encoding="utf-8")
+        counting = 'exec "$0" parse --grammar "$1" --count < "$2"'
+        whole = run_command(["sh", "-c", counting, TREELOGIC, path, text], 1)
+    assert whole.status == 0
+    print(
+        f"gum: {len(grammar.trees):,} trees and {len(grammar.lexicon):,} entries, "
+        f"induced in {duration(induced.seconds)}"
+    )
+    parse, times, found = _parser(grammar), [], 0
+    for tree in trees:
+        start = time.perf_counter()
+        forest = parse(tree.words())
+        times.append(time.perf_counter() - start)
+        found += tree in forest
+    print(
+        f"gum: {found:,} of {len(trees):,} training sentences of up to 15 words have their own "
+        f"tree; median {duration(statistics.median(times))} (target 200 ms), "
+        f"slowest {duration(max(times))}"
+    )
+    print(
+        f"gum: counting them all as one command: {duration(whole.seconds)}, "
+        f"{whole.megabytes:.0f} MB (target 2,048 MB)"
+    )
+    ours = theirs = 0.0
+    for words in [tree.words() for tree in trees if len(tree.words()) == 8][:5]:
+        entries = [entry for entry in grammar.lexicon if entry.word in words]
+        peer = _parser(TAG(grammar.start, grammar.trees, entries).to_cftg())
+        start = time.perf_counter()
+        forest = peer(words)
+        theirs += time.perf_counter() - start
+        ours += best_time(partial(parse, words), 1)
+        assert forest.count() == parse(words).count()
+    report("gum: 5 sentences of 8 words", ours, "as a CFTG", theirs)

@@ -1,0 +1,51 @@
+import pytest
+
+from tests.shared import EXAMPLES
+
+SAMPLE = EXAMPLES / "sample.ptb"
+
+
+def test_an_induced_tag_parses_its_treebank(cli, tmp_path):
+    treebank, grammar, heads = tmp_path / "t.ptb", tmp_path / "g.tag", tmp_path / "t.heads"
+    tree = "(S (NP (NP (N owls)) (PP (P in) (N barns))) (V hoot))"
+    treebank.write_text(tree)
+    heads.write_text("S left NP\nNP left NP\nPP left N")
+    done = cli("induce", treebank, "--formalism", "tag", "--head-rules", heads, "-o", grammar)
+    assert done.status == 0
+    assert "(NP NP* (PP P! N+))" in grammar.read_text()
+    (row,) = cli("parse", "--grammar", grammar, "--best", "--json", "owls in barns hoot").rows
+    assert row["tree"] == tree
+
+
+@pytest.mark.parametrize(
+    "option", ["--preset", "--markov 0", "--parents 1", "--no-smooth", "--refine a=NP"]
+)
+def test_options_for_a_pcfg_are_refused(cli, option):
+    done = cli("induce", SAMPLE, "--formalism", "tag", *option.split())
+    assert (done.status, done.out) == (2, "")
+    assert f"{option.split()[0]} is for a PCFG" in done.err
+
+
+@pytest.mark.parametrize(("formalism", "name"), [("tag", "g.pcfg"), ("cfg", "g.tag")])
+def test_a_file_that_would_not_load_is_not_written(cli, tmp_path, formalism, name):
+    assert cli("induce", SAMPLE, "--formalism", formalism, "-o", tmp_path / name).status == 2
+    assert not (tmp_path / name).exists()
+
+
+def test_formulas_see_the_derived_tree(cli):
+    grammar = EXAMPLES / "likes.tag"
+    for formula, count in (("<down*>(VP & <down>RB)", "1"), ("[down*]!RB", "0")):
+        done = cli(
+            "parse", "--grammar", grammar, "--pdl", formula, "--count", "Bill really likes Bill"
+        )
+        assert done.out.strip() == count
+    assert cli("sat", "--grammar", grammar, "--pdl", "<down*>(PP & <down>WhNP)").status == 1
+    assert cli("sat", "--grammar", grammar, "--pdl", "<down>WhNP & <down*>RB").status == 0
+
+
+def test_a_translated_grammar_loads_and_parses(cli, tmp_path):
+    cftg = tmp_path / "swiss.cftg"
+    assert cli("grammar", "cftg", EXAMPLES / "swiss.tag", "-o", cftg).status == 0
+    sentences = [f"mer {article} Hans es huus hälfed aastriiche" for article in ("em", "de")]
+    assert cli("parse", "--grammar", cftg, "--count", *sentences).out.split() == ["1", "0"]
+    assert cli("grammar", "cftg", cftg).status == 2
