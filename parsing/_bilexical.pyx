@@ -76,7 +76,8 @@ cdef class BilexicalChart:
         self.index_rules(symbols, rules)
         for side in range(2):
             self.marks[side] = self.builder.item(HEDGE_LABEL)
-            self.builder.link(self.marks[side], self.leaf(side, NO_RULE_MARK), NIL_ITEM, NO_RULE_MARK)
+            leaf = self.leaf(side, NO_RULE_MARK)
+            self.builder.link(self.marks[side], leaf, NIL_ITEM, NO_RULE_MARK)
         for symbol, number, label, source, target, weight in words:
             leaf = self.leaf(label, weight)
             self.builder.link(self.children(symbol, source, target), leaf, NIL_ITEM, number)
@@ -155,7 +156,8 @@ cdef class BilexicalChart:
             # Only the first head to reach a state seeks dependents there: its far end is ignored.
             if self.bordering[cell].size() == 1:
                 for rule in self.by_head[2 * item.symbol + side]:
-                    for other in self.bordering[self.cell(rule.dependent, 1 - side, item.ends[side])]:
+                    cell = self.cell(rule.dependent, 1 - side, item.ends[side])
+                    for other in self.bordering[cell]:
                         self.tie(rule, self.items[other])
         return 0
 
