@@ -35,6 +35,7 @@ COMMANDS = {
     "parse": "parse sentences with a grammar, a formula or both",
     "translate": "translate sentences with a synchronous grammar",
     "convert": "write trees as CoNLL-U dependencies, or a lexicalised grammar as a CFG",
+    "morph": "analyse and generate words with a finite-state transducer",
     "induce": "write the PCFG of a treebank",
     "score": "score parses against gold trees, by PARSEVAL",
     "grammar": "inspect, transform and generate from context-free grammars",

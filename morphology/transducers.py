@@ -1,0 +1,75 @@
+"""Weighted finite-state transducers as plain data, which can be run without a library."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from morphology.lookup import Lookup, Reading
+from morphology.symbols import OTHER, Transition
+
+
+@dataclass(frozen=True)
+class Transducer:
+    """A relation between upper strings (analyses) and lower ones (words), from state 0.
+
+    A cost is minus the natural log of a weight, and a pair of strings has the cost of its
+    cheapest path. `alphabet` holds every symbol that `OTHER` does not stand for.
+    """
+
+    transitions: tuple[Transition, ...] = field(repr=False)
+    finals: Mapping[int, float] = field(hash=False, repr=False)
+    alphabet: frozenset[str] = field(repr=False)
+
+    @classmethod
+    def of(
+        cls, transitions: Iterable[Transition], finals: Mapping[int, float], known: Iterable[str]
+    ) -> "Transducer":
+        """The transducer whose alphabet is the symbols on its transitions, and the known ones."""
+        arcs = tuple(transitions)
+        symbols = {arc.upper for arc in arcs} | {arc.lower for arc in arcs}
+        return cls(arcs, dict(finals), frozenset(symbols.union(known) - {"", OTHER}))
+
+    @classmethod
+    def from_expression(cls, expression: str) -> "Transducer":
+        """The relation that a rational expression denotes. Needs the extra `morphology`."""
+        from morphology.expressions import parse_expression
+        from morphology.library import require_library
+
+        require_library()
+        from morphology.compiler import compile_expression
+
+        return compile_expression(parse_expression(expression))
+
+    def analyse(self, word: str, limit: int | None = None) -> list[Reading]:
+        """The word's upper strings, the heaviest first, and at most `limit` of them.
+
+        Where they are endless, gives the `limit` shortest, or raises `Unsupported` without one.
+        """
+        return self._upward.readings(word, limit)
+
+    def generate(self, analysis: str, limit: int | None = None) -> list[Reading]:
+        """The lower strings of an upper one, as for `analyse`."""
+        return self._downward.readings(analysis, limit)
+
+    def inverse(self) -> "Transducer":
+        """The same with upper and lower sides exchanged."""
+        turned = (Transition(s, t, lower, upper, c) for s, t, upper, lower, c in self.transitions)
+        return Transducer(tuple(turned), self.finals, self.alphabet)
+
+    def compose(self, other: "Transducer") -> "Transducer":
+        """This relation, and then the other on its lower side. Needs the extra `morphology`."""
+        from morphology.library import require_library
+
+        require_library()
+        from morphology.algebra import Algebra
+
+        algebra = Algebra(self.alphabet | other.alphabet)
+        return algebra.export(algebra.compose(algebra.load(self), algebra.load(other)))
+
+    @cached_property
+    def _downward(self) -> Lookup:
+        return Lookup(self.transitions, self.finals, self.alphabet)
+
+    @cached_property
+    def _upward(self) -> Lookup:
+        return self.inverse()._downward

@@ -1,0 +1,59 @@
+import math
+
+import pytest
+
+from tests.shared import EXAMPLES
+
+pytest.importorskip("pynini", reason="the extra 'morphology' is not installed")
+ENGLISH = EXAMPLES / "english.morph"
+
+
+def test_the_english_example_generates(cli):
+    wanted = {
+        "beg[VBN]": ["begged"],
+        "dance[VBN]": ["danced"],
+        "fax[VBN]": ["faxed"],
+        "sing[VBN]": ["sung"],
+        "sing[VBG]": ["singing"],
+        "prove[VBN]": ["proved", "proven"],
+        "passive-ize[VBG]": ["passivising", "passivizing"],
+    }
+    done = cli("morph", "generate", ENGLISH, "--json", *wanted)
+    assert {row["analysis"]: [w["word"] for w in row["words"]] for row in done.rows} == wanted
+    assert (done.status, done.err) == (0, "")
+
+
+def test_the_english_example_analyses(cli):
+    done = cli("morph", "analyse", ENGLISH, stdin="hospitalised\n\n  dancing zebra\n")
+    assert done.out.splitlines() == [
+        "hospitalised\thospital-ize[VBD]",
+        "hospitalised\thospital-ize[VBN]",
+        "dancing\tdance[VBG]\t0.6",
+    ]
+    assert done.status == 0
+    assert "'zebra' has no analysis" in done.err
+    wrong = cli("morph", "analyse", ENGLISH, "--json", "beged", "singged", "singed", "danceed")
+    assert (wrong.status, [row["analyses"] for row in wrong.rows]) == (1, [[]] * 4)
+
+
+def test_compiled_text_keeps_weights(cli, tmp_path):
+    assert cli("morph", "compile", ENGLISH, "--output", tmp_path / "e.att").status == 0
+    (row,) = cli("morph", "analyse", tmp_path / "e.att", "--json", "attacks").rows
+    assert row["analyses"] == [
+        {"analysis": "attack[NNS]", "logprob": pytest.approx(math.log(0.6), abs=1e-6)},
+        {"analysis": "attack[VBZ]", "logprob": pytest.approx(math.log(0.4), abs=1e-6)},
+    ]
+
+
+def test_endless_results_do_not_cost_the_other_words(cli):
+    rule = "h -> ε / a _"
+    done = cli("morph", "analyse", "-", "a", "b", stdin=rule)
+    assert (done.status, done.out) == (2, "b\tb\n")
+    assert "'a' has endless results: 'a', 'ah', 'ahh', … (--limit" in done.err
+    assert cli("morph", "analyse", "-", "a", "--limit", 2, stdin=rule).out == "a\ta\na\tah\n"
+
+
+def test_a_malformed_rule_is_bad_input(cli):
+    done = cli("morph", "compile", "-", stdin="a -> b\na -> b / c")
+    assert (done.status, done.out) == (2, "")
+    assert ":2:8: this context has no _" in done.err
