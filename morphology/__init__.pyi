@@ -2,4 +2,13 @@ from morphology.analysis import analysis_lattice as analysis_lattice
 from morphology.formats import parse_transducer as parse_transducer
 from morphology.formats import read_transducer as read_transducer
 from morphology.formats import write_transducer as write_transducer
+from morphology.sequential import SequentialTransducer as SequentialTransducer
+from morphology.tagging.brill import BrillTagger as BrillTagger
+from morphology.tagging.hmm import HMM as HMM
+from morphology.tagging.hmm_tagger import HMMTagger as HMMTagger
+from morphology.tagging.model_files import read_tagger as read_tagger
+from morphology.tagging.model_files import write_tagger as write_tagger
+from morphology.tagging.rule_transducers import rule_transducer as rule_transducer
+from morphology.tagging.scoring import score_tagger as score_tagger
+from morphology.tagging.sentences import tagged_sentences as tagged_sentences
 from morphology.transducers import Transducer as Transducer

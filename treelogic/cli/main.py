@@ -33,6 +33,7 @@ COMMANDS = {
     "sat": "decide whether some tree satisfies a formula",
     "compare": "say how two queries relate, on all trees",
     "parse": "parse sentences with a grammar, a formula or both",
+    "tagger": "train, run and score part-of-speech taggers",
     "translate": "translate sentences with a synchronous grammar",
     "convert": "write trees as CoNLL-U dependencies, or a lexicalised grammar as a CFG",
     "morph": "analyse and generate words with a finite-state transducer",

@@ -13,7 +13,6 @@ examples:
 """
 
 import argparse
-import math
 import sys
 from collections.abc import Iterator
 from contextlib import nullcontext
@@ -27,12 +26,19 @@ from treebase.lattices import Lattice
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT, source_name
 from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option, grammar_from
+from treelogic.cli.lattice_sources import (
+    SOURCE_EXCLUDES,
+    SOURCE_NEEDS,
+    add_source_options,
+    lattice_source,
+)
 from treelogic.cli.options import (
     add_encoding_option,
     add_formula_options,
     constraints_from,
     optional_formula_from,
     positive_integer,
+    positive_number,
 )
 from treelogic.cli.parse_answers import SEMIRINGS, TREES_SHOWN, Answer
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
@@ -49,6 +55,7 @@ _NEEDS = {
     "prefix": "grammar",
     "unit": "count",
     "show": "grammar",
+    **SOURCE_NEEDS,
 }
 _EXCLUDES = {
     "lattice": ("tagged", "prefix"),
@@ -56,6 +63,7 @@ _EXCLUDES = {
     "algorithm": ("lattice", "tagged", "prefix", "soft"),
     "soft": ("count", "all", "limit"),
     "show": ("count", "total", "posteriors", "forest", "algorithm"),
+    **SOURCE_EXCLUDES,
 }
 
 
@@ -78,7 +86,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--sentence-timeout",
         metavar="SECONDS",
-        type=_positive_number,
+        type=positive_number,
         help="give up on a sentence after this long, and go on to the next",
     )
     _add_input_options(parser)
@@ -86,11 +94,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_input_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("input").add_argument
+    group = parser.add_argument_group("input")
+    add = group.add_argument
     add("--tagged", action="store_true", help="words are written word/TAG")
     add("--prefix", action="store_true", help="parse all the sentences that start with the words")
     add("--lattice", metavar="FILE", action="append", help="a word automaton in AT&T text")
     add("--probabilities", action="store_true", help="the lattice has probabilities, not costs")
+    add_source_options(group)
 
 
 def _add_output_options(parser: argparse.ArgumentParser) -> None:
@@ -114,7 +124,7 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
     add(
         "--beam",
         metavar="WIDTH",
-        type=_positive_number,
+        type=positive_number,
         help="with --best, drop what is this far in log weight below its span's best (inexact)",
     )
     add("--nbest", metavar="K", type=positive_integer, help="the K most probable trees")
@@ -176,7 +186,7 @@ def _question(arguments: argparse.Namespace) -> str:
         raise InputError("--{} does not go with --{}".format(*clashes[0]))
     for flag, needed in _NEEDS.items():
         if flag in given and needed not in given:
-            raise InputError(f"--{flag} needs --{needed}")
+            raise InputError(f"--{flag.replace('_', '-')} needs --{needed}")
     if arguments.algorithm is not None:
         from parsing.deduction import ALGORITHMS
 
@@ -234,19 +244,13 @@ def _inputs(
         lattices = [(source_name(p), read_lattice(p, **options)) for p in arguments.lattice]
         yield from ((Place(name), name, lattice) for name, lattice in lattices)
         return
+    source = lattice_source(parser, arguments)
     for place, sentence in sentences_from(arguments):
         tokens = words_of(sentence)
         words, tags = split_tags(tokens) if arguments.tagged else (tokens, None)
-        if arguments.prefix:
+        if source is not None:
+            yield place, " ".join(words), source(words)
+        elif arguments.prefix:
             yield place, " ".join(words), parser.continued(words, tags)
         else:
             yield place, " ".join(words), Lattice.of_words(words, tags) if tags else words
-
-
-def _positive_number(text: str) -> float:
-    try:
-        if 0 < float(text) < math.inf:
-            return float(text)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"'{text}' is not a positive number")

@@ -1,0 +1,1 @@
+"""Part-of-speech taggers: hidden Markov models, and Brill's rules."""

@@ -1,0 +1,145 @@
+"""Brill's tagger: a word's commonest tag, rules for new words, then rules for contexts."""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import islice
+
+from morphology.sequential import SequentialTransducer
+from morphology.tagging.emissions import count_words
+from morphology.tagging.learning import Condition, learn
+from morphology.tagging.rule_transducers import cascade_transducer
+from morphology.tagging.rules import MATCHES, ContextRule, WordRule, tests_passed
+from morphology.tagging.sentences import BOUNDARY, Tagged, checked, words_in
+from treebase.budget import checkpoint
+from treebase.errors import InputError
+
+_FOLDS = 10
+_RARE = 2
+_LEAST_GAIN = 2
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class BrillTagger:
+    """A known word gets its tag in `lexicon`. A new one gets `default`, and then `word_rules`.
+    Last, each of `rules` in turn rewrites the tags, at its `every` or its `leftmost` match."""
+
+    lexicon: Mapping[str, str]
+    default: str
+    word_rules: tuple[WordRule, ...] = ()
+    rules: tuple[ContextRule, ...] = ()
+    match: str = "every"
+    column: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.match not in MATCHES:
+            raise InputError(f"the match must be every or leftmost, not '{self.match}'")
+
+    @classmethod
+    def train(
+        cls,
+        sentences: Iterable[Tagged],
+        *,
+        context: int = 2,
+        max_rules: int | None = None,
+        match: str = "every",
+        column: str | None = None,
+    ) -> "BrillTagger":
+        """The tagger of these sentences, with at most `max_rules` contextual rules that each
+        look at up to `context` neighbouring tags. `column` records where the tags came from."""
+        if context < 1 or (max_rules or 0) < 0:
+            raise InputError("the context must be at least 1, and the number of rules at least 0")
+        data = checked(sentences)
+        counts = count_words(data)
+        lexicon = {word: _commonest(tags) for word, tags in counts.items()}
+        rare = [word for word, tags in counts.items() if sum(tags.values()) <= _RARE] or [*counts]
+        default = _commonest(Counter(lexicon[word] for word in rare))
+        tagger = cls(lexicon, default, _word_rules(rare, lexicon, default), (), match, column)
+        gold = [[BOUNDARY, *(tag for _, tag in sentence), BOUNDARY] for sentence in data]
+        found = learn(
+            tagger._held_out(data),
+            gold,
+            lambda _, tags: _contexts(tags, context, match),
+            _LEAST_GAIN,
+        )
+        rules = (ContextRule(old, new, *sides) for (old, _, *sides), new in found)
+        return replace(tagger, rules=tuple(islice(rules, max_rules)))
+
+    @cached_property
+    def tags(self) -> list[str]:
+        """The tags that it can give."""
+        rules: list[WordRule | ContextRule] = [*self.word_rules, *self.rules]
+        return sorted({self.default, *self.lexicon.values(), *(rule.new for rule in rules)})
+
+    def tag(self, sentence: str | Iterable[str]) -> list[str]:
+        """A tag for each word. Takes O(words × rules) time at worst."""
+        tags = self._first_tags(words_in(sentence))
+        present = set(tags)
+        for needed, rule in self._needs:
+            if needed <= present:
+                checkpoint()
+                tags = rule.apply(tags, match=self.match)
+                present = set(tags)
+        return tags[1:-1]
+
+    def transducer(self) -> SequentialTransducer:
+        """The minimal transducer of all the contextual rules, which may be exponential in their
+        number. It reads and writes a sentence's tags between two empty strings, its edges."""
+        return cascade_transducer(self.rules, [BOUNDARY, *self.tags], match=self.match)
+
+    @cached_property
+    def _needs(self) -> list[tuple[frozenset[str], ContextRule]]:
+        return [(frozenset(rule.pattern), rule) for rule in self.rules]
+
+    def _first_tags(self, words: Iterable[str]) -> list[str]:
+        return [BOUNDARY, *(self.lexicon.get(w) or self._guess(w) for w in words), BOUNDARY]
+
+    def _guess(self, word: str) -> str:
+        tag, passed = self.default, set(tests_passed(word, self.lexicon))
+        for old, new, test, value in self.word_rules:
+            if old == tag and (test, value) in passed:
+                tag = new
+        return tag
+
+    def _held_out(self, data: Sequence[Tagged]) -> list[list[str]]:
+        """Each part of the data, tagged with the lexicon of the rest. The contextual rules then
+        meet the errors that new text brings, those on new words included."""
+        size = -(-len(data) // _FOLDS)
+        tagged = []
+        for start in range(0, len(data), size):
+            checkpoint()
+            rest = count_words([*data[:start], *data[start + size :]])
+            other = replace(self, lexicon={word: _commonest(tags) for word, tags in rest.items()})
+            tagged += [other._first_tags(w for w, _ in s) for s in data[start : start + size]]
+        return tagged
+
+
+def _commonest(counts: Mapping[str, int]) -> str:
+    return max(counts, key=counts.__getitem__)
+
+
+def _word_rules(
+    words: Sequence[str], lexicon: Mapping[str, str], default: str
+) -> tuple[WordRule, ...]:
+    """The rules that best give these rare words their tags."""
+    passed = [list(tests_passed(word, lexicon)) for word in words]
+    found = learn(
+        [[default]] * len(words),
+        [[lexicon[word]] for word in words],
+        lambda number, tags: {((tags[0], *test), 0) for test in passed[number]},
+        _LEAST_GAIN,
+    )
+    return tuple(WordRule(old, new, *test) for (old, *test), new in found)
+
+
+def _contexts(tags: Sequence[str], width: int, match: str) -> set[tuple[Condition, int]]:
+    """Conditions are `(tag, size, left, right)`, so that of equal rules the shortest wins."""
+    row, end = tuple(tags), len(tags)
+    sites = [
+        ((row[i], size, row[i - before : i], row[i + 1 : i + 1 + size - before]), i)
+        for size in range(1, min(width, end - 1) + 1)
+        for before in range(size + 1)
+        for i in range(max(1, before), end - max(1, size - before))
+    ]
+    return set(dict(reversed(sites)).items() if match == "leftmost" else sites)

@@ -1,0 +1,92 @@
+"""The tagger that is a hidden Markov model, estimated from the n-grams of a treebank."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from fractions import Fraction
+from functools import lru_cache
+
+from morphology.tagging._trellis import Column
+from morphology.tagging.emissions import Lexicon, WordModel, count_words
+from morphology.tagging.hmm import Decoder
+from morphology.tagging.ngrams import NGrams, count_ngrams
+from morphology.tagging.sentences import Tagged, checked, words_in
+from treebase.errors import InputError, InternalError
+from treebase.lattices import Arc, Lattice
+
+TAG_BEAM = 7.0
+"""By default a parser is offered the tags that are at least about a thousandth of the best."""
+_WORDS_KEPT = 1 << 15
+
+
+class HMMTagger(Decoder):
+    """Tags follow an n-gram model, and each emits its word. Every sentence has a tagging.
+
+    P(word | tag) is P(tag | word) × count(word) / count(tag), where a new word counts once.
+    """
+
+    def __init__(self, ngrams: NGrams, lexicon: Lexicon, column: str | None = None) -> None:
+        self.ngrams, self.lexicon, self.column = ngrams, lexicon, column
+        self.tags, self._chain = ngrams.tags, ngrams.chain
+        self._words = WordModel(lexicon)
+        totals: Counter[str] = Counter()
+        for tags in lexicon.values():
+            totals.update(tags)
+        self._numbered = {tag: (number, totals[tag]) for number, tag in enumerate(self.tags)}
+        self._column = lru_cache(_WORDS_KEPT)(self._emitters)
+
+    @classmethod
+    def train(
+        cls,
+        sentences: Iterable[Tagged],
+        *,
+        order: int = 3,
+        smoothing: str = "interpolated",
+        column: str | None = None,
+    ) -> "HMMTagger":
+        """The tagger of these sentences, in which a tag depends on `order` - 1 earlier ones.
+
+        `column` only records which CoNLL-U column the tags came from. Takes linear time.
+        """
+        if order < 1:
+            raise InputError("the order must be at least 1")
+        data = checked(sentences)
+        counts = count_ngrams(([tag for _, tag in sentence] for sentence in data), order)
+        return cls(NGrams(counts, smoothing), count_words(data), column)
+
+    def tag(self, sentence: str | Iterable[str], *, beam: float | None = None) -> list[str]:
+        """The tags of `viterbi`."""
+        if (best := self.viterbi(sentence, beam=beam)) is None:
+            raise InternalError("a smoothed model gave a sentence no tagging")
+        return best.tags
+
+    def choices(
+        self, sentence: str | Iterable[str], *, beam: float = TAG_BEAM, weighed: Iterable[str] = ()
+    ) -> Lattice:
+        """A lattice for a parser, with one state between each two words. A word has an arc for
+        each tag whose posterior is within `beam`, in logarithms, of its best tag's.
+
+        An arc weighs that posterior. For the words that the grammar has `weighed` already it is
+        divided by P(tag | word), which leaves only the evidence of the context.
+        """
+        if not beam >= 0:
+            raise InputError("a beam cannot be negative")
+        words, counted, arcs = words_in(sentence), set(weighed), []
+        for i, (word, tags) in enumerate(zip(words, self.posteriors(words), strict=True)):
+            least = max(tags.values()) * math.exp(-beam)
+            own = self._words.shares(word, first=i == 0) if word in counted else {}
+            for tag, share in tags.items():
+                if share >= least:
+                    arcs.append(Arc(i, i + 1, word, Fraction(share / own.get(tag, 1)), tag))
+        return Lattice(arcs, [len(words)])
+
+    def _columns(self, words: Sequence[str]) -> list[Column]:
+        return [self._column(word, position == 0) for position, word in enumerate(words)]
+
+    def _emitters(self, word: str, first: bool) -> Column:
+        count = sum(self.lexicon.get(word, {}).values()) or 1
+        pairs = []
+        for tag, share in self._words.shares(word, first=first).items():
+            number, total = self._numbered[tag]
+            pairs.append((number, math.log(min(1.0, share * count / total))))
+        return Column(sorted(pairs))

@@ -1,0 +1,91 @@
+"""The words and tags of a treebank, which taggers are trained and scored on."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, TypeAlias
+
+from treebase.budget import checkpoint
+from treebase.errors import InputError, Place
+from treebase.text import normalise
+from treebase.tree import EPSILON
+
+if TYPE_CHECKING:
+    from treebanks.corpus import Corpus
+
+Tagged: TypeAlias = Sequence[tuple[str, str]]
+"""A sentence as pairs of a word and its tag."""
+
+COLUMNS = ("upos", "xpos")
+BOUNDARY = ""
+"""Stands before and after a sentence's tags. No tag is empty, whereas `$` and `#` are tags."""
+
+
+def tagged_sentences(corpus: "Corpus", column: str | None = None) -> list[Tagged]:
+    """The tagged words of each tree that has any. Traces, comments and ids are no words.
+
+    In brackets a word's tag is its parent's label. In CoNLL-U it is `column`: by default, `upos`.
+    """
+    if column not in (None, *COLUMNS):
+        raise InputError(f"the column must be upos or xpos, not '{column}'")
+    if column is not None and len(corpus) and not corpus.is_dependency:
+        raise InputError(f"bracketed trees have no column {column}: that is for CoNLL-U")
+    sentences: list[Tagged] = []
+    for index in range(len(corpus)):
+        checkpoint()
+        try:
+            if corpus.is_dependency:
+                sentence = _from_column(corpus, index, column or "upos")
+            else:
+                sentence = list(_from_brackets(corpus, index))[::-1]
+        except InputError as error:
+            place = Place(corpus.files[corpus.tree_files[index]])
+            raise InputError(f"tree {corpus.tree_numbers[index]}: {error.cause}", place) from None
+        if sentence:
+            sentences.append(sentence)
+    return sentences
+
+
+def _from_column(corpus: "Corpus", index: int, column: str) -> list[tuple[str, str]]:
+    root = corpus.roots[index]
+    words = corpus.sentence(index).words
+    tags = [""] * len(words)
+    for node in range(root, corpus.ends[root]):
+        if (position := corpus.own_word(node)) is not None:
+            tags[position] = corpus.attribute(node, column) or "_"
+            if tags[position] == "_":
+                raise InputError(f"the word '{words[position]}' has no {column}")
+    return list(zip(words, tags, strict=True))
+
+
+def _from_brackets(corpus: "Corpus", index: int) -> Iterator[tuple[str, str]]:
+    """From the last word to the first."""
+    from grammars.training import training_trees  # Slow to import, and tagging does without.
+
+    one = replace(corpus, roots=corpus.roots[index : index + 1])
+    for nodes in training_trees(one, strip_tags=False, strip_traces=True, marks={}):
+        for node in nodes:
+            for child in node.children:
+                if child.children or child.label == EPSILON:
+                    continue
+                if not (node.is_tag and node.label):
+                    raise InputError(f"the word '{child.label}' has no tag of its own above it")
+                yield child.label, node.label
+
+
+def checked(sentences: Iterable[Tagged]) -> list[Tagged]:
+    """The sentences that have words, in the form in which text is compared. There must be some."""
+    found: list[Tagged] = []
+    for number, sentence in enumerate(sentences, 1):
+        if any(isinstance(pair, str) or len(pair) != 2 or not all(pair) for pair in sentence):
+            raise InputError(f"sentence {number} must be pairs of a word and a tag, neither empty")
+        if sentence:
+            found.append([(normalise(word), normalise(tag)) for word, tag in sentence])
+    if not found:
+        raise InputError("there are no tagged words")
+    return found
+
+
+def words_in(sentence: str | Iterable[str]) -> list[str]:
+    """The words, in the form in which they are compared. A string is split at white space."""
+    words = sentence.split() if isinstance(sentence, str) else sentence
+    return [word if word.isascii() else normalise(word) for word in words]
