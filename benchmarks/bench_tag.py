@@ -56,9 +56,9 @@ def _copy_language() -> None:
 
 
 def _growth() -> None:
-    lengths = (16, 20, 24, 28)
+    lengths = (12, 16, 20, 24, 28, 32)
     parse = _parser(parse_tag(DENSE))
-    times = [best_time(partial(parse, ["a"] * n), 2) for n in lengths]
+    times = [best_time(partial(parse, ["a"] * n), 3) for n in lengths]
     slope = statistics.linear_regression([*map(math.log, lengths)], [*map(math.log, times)]).slope
     print(
         f"densest grammar: time grows as n^{slope:.2f} (bound 6) from {lengths[0]} to "

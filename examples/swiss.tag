@@ -26,16 +26,16 @@ tree finite_control:
   VP@NA { NP! [case=nom]  NP! [case=?c]  VP*  V+ [case=?c] }
 
 tree bare: NP [][case=?c] { N+ [case=?c] }
-tree noun: NP [][case=?c] { Det! [case=?c]  N+ }
+tree noun: NP [][case=?c] { Det! [case=?c, gender=?g]  N+ [gender=?g] }
 tree determiner: Det+
 
 word 'mer': bare [case=nom]
 word "d'chind": bare [case=acc]
 word 'em': determiner [case=dat]
-word 'de': determiner [case=acc]
-word 'es': determiner [case=acc]
-word 'Hans': noun
-word 'huus': noun
+word 'de': determiner [case=acc, gender=m]
+word 'es': determiner [case=acc, gender=n]
+word 'Hans': noun [gender=m]
+word 'huus': noun [gender=n]
 
 word 'aastriiche': transitive [case=acc]
 lemma 'hälfe': control [case=dat] { word 'hälfe' }

@@ -13,6 +13,16 @@ from parsing._hypergraph cimport HEDGE_LABEL, NIL_ITEM, NO_RULE_MARK, Builder, H
 
 from treebase.budget import checkpoint
 
+cdef extern from *:
+    """
+    #ifdef __GNUC__
+    #define prefetch(address) __builtin_prefetch(address)
+    #else
+    #define prefetch(address)
+    #endif
+    """
+    void prefetch(const void*) noexcept
+
 cdef enum:
     GIVEN_STEP  # Stands for no words at all: the operation of no adjunction, and its hedge.
     WORD_STEP
@@ -58,18 +68,27 @@ cdef struct Use:  # A step, seen from the tail whose items go to meet the other'
     bint is_only  # Whether the head has no other step, and is not the start.
     int next
 
+cdef struct Run:  # A list in the pool. It has room for the next power of two.
+    size_t start
+    size_t size
+
 cdef struct Cell:
     int symbol
     int role
     int first
     int second
-    int members  # Items of the symbol.
-    int visitors  # Items that wait for those, each with the head to build.
+    Run members  # Items of the symbol.
+    Run visitors  # Items that wait for those. In place of its symbol, each has the head to build.
 
-cdef struct Link:
-    int item
-    int head
-    int next
+cdef struct Entry:  # With a copy of the item, so that a join reads memory in order.
+    Item item
+    int number
+
+cdef struct Join:
+    Item item
+    int left
+    int right
+    size_t place
 
 
 @cython.final
@@ -83,7 +102,7 @@ cdef class Table:
 
     def update(self, list labels, list categories, list steps):
         """Copy what the lists have gained."""
-        cdef int kind, head, left, right
+        cdef int kind, head, left, right, earlier
         cdef Py_ssize_t n
         for n in range(self.labels.size(), len(labels)):
             self.labels.push_back(labels[n])
@@ -91,7 +110,8 @@ cdef class Table:
             self.last_step.push_back(NONE)
         for n in range(self.steps.size(), len(steps)):
             kind, head, left, right, _ = steps[n]
-            self.steps.push_back(Step(kind, head, left, right, NO_RULE_MARK, self.last_step.at(head)))
+            earlier = self.last_step.at(head)
+            self.steps.push_back(Step(kind, head, left, right, NO_RULE_MARK, earlier))
             self.last_step[head] = n
 
 
@@ -136,6 +156,10 @@ cdef inline uint64_t mix(int a, int b, int c, int d, int e) noexcept:
     return h >> 32
 
 
+cdef inline uint64_t hash_of(Item item) noexcept:
+    return mix(item.symbol, item.start, item.end, item.gap_start, item.gap_end)
+
+
 @cython.final
 cdef class Chart:
     cdef Builder builder
@@ -154,7 +178,8 @@ cdef class Chart:
     cdef size_t indexed
     cdef vector[Cell] cells
     cdef vector[int] cell_index
-    cdef vector[Link] links
+    cdef vector[Entry] pool
+    cdef vector[Join] joins
 
     def __cinit__(self):
         self.builder = Builder()
@@ -238,7 +263,7 @@ cdef class Chart:
         cdef size_t number = UNCHANGED_ITEM + 1
         cdef Item item, above
         cdef Use use
-        cdef int n, roles
+        cdef int n, roles, cell
         while number < self.items.size():
             if number & CHECK_MASK == 0:
                 checkpoint()
@@ -266,45 +291,74 @@ cdef class Chart:
                 elif use.role == BY_END:
                     self.visit(number, use.head, self.cell(use.partner, BY_END, item.start, 0))
                 else:
-                    self.visit(number, use.head, self.cell(use.partner, BY_GAP, item.start, item.end))
+                    cell = self.cell(use.partner, BY_GAP, item.start, item.end)
+                    self.visit(number, use.head, cell)
             number += 1
         return 0
 
-    cdef int settle(self, int member, int cell) except -1:
-        cdef int n = self.cells[cell].visitors
-        self.links.push_back(Link(member, NONE, self.cells[cell].members))
-        self.cells[cell].members = self.links.size() - 1
-        while n != NONE:
-            self.join(self.cells[cell].role, self.links[n].head, self.links[n].item, member)
-            n = self.links[n].next
-        return 0
+    cdef int settle(self, int number, int cell) except -1:
+        cdef Entry member = Entry(self.items[number], number)
+        cdef Cell* here = &self.cells[cell]
+        cdef size_t n
+        self.append(&here.members, member)
+        for n in range(here.visitors.start, here.visitors.start + here.visitors.size):
+            self.join(here.role, self.pool[n], member)
+        return self.flush()
 
-    cdef int visit(self, int visitor, int head, int cell) except -1:
-        cdef Cell before = self.cells[cell]
-        cdef int n = before.members, foot
+    cdef int visit(self, int number, int head, int cell) except -1:
+        cdef Entry visitor = Entry(self.items[number], number)
+        cdef Cell* here = &self.cells[cell]
         cdef Item item
-        self.links.push_back(Link(visitor, head, before.visitors))
-        self.cells[cell].visitors = self.links.size() - 1
-        if before.role == BY_GAP and before.visitors == NONE:
-            for foot in self.feet[self.categories[before.symbol]]:
-                item = Item(foot, before.first, before.second, before.first, before.second)
+        cdef size_t n
+        cdef int foot
+        if here.role == BY_GAP and not here.visitors.size:
+            for foot in self.feet[self.categories[here.symbol]]:
+                item = Item(foot, here.first, here.second, here.first, here.second)
                 if not self.item_index[self.place_of(item)]:
                     self.derive(item, NIL_ITEM, NIL_ITEM, NO_RULE_MARK)
-        while n != NONE:
-            self.join(before.role, head, visitor, self.links[n].item)
-            n = self.links[n].next
+        visitor.item.symbol = head
+        self.append(&here.visitors, visitor)
+        for n in range(here.members.start, here.members.start + here.members.size):
+            self.join(here.role, visitor, self.pool[n])
+        return self.flush()
+
+    cdef inline int append(self, Run* run, Entry entry) except -1:
+        cdef size_t n, start = self.pool.size()
+        if run.size & (run.size - 1) == 0:
+            if start > CHECK_MASK and start + 2 * run.size + 1 > self.pool.capacity():
+                checkpoint(sizeof(Entry) * start)
+            self.pool.resize(start + 2 * run.size + (run.size == 0))
+            for n in range(run.size):
+                self.pool[start + n] = self.pool[run.start + n]
+            run.start = start
+        self.pool[run.start + run.size] = entry
+        run.size += 1
         return 0
 
-    cdef inline int join(self, int role, int head, int visitor, int member) except -1:
-        cdef int left = member if role == BY_END else visitor
-        cdef int right = visitor if role == BY_END else member
-        cdef Item item = self.items[left], other = self.items[right]
-        item.symbol, item.end = head, other.end
-        if role == BY_GAP:
-            item.start = other.start
-        elif item.gap_start == NONE:
-            item.gap_start, item.gap_end = other.gap_start, other.gap_end
-        return self.derive(item, left, right, NO_RULE_MARK)
+    cdef inline int join(self, int role, Entry visitor, Entry member) except -1:
+        """Note an edge for `flush`. A large chart waits on memory, so look-ups are overlapped."""
+        cdef Join made = Join(visitor.item, visitor.number, member.number, 0)
+        if role == BY_END:
+            made.left, made.right = member.number, visitor.number
+        else:
+            made.item.end = member.item.end
+        if role != BY_START:
+            made.item.start = member.item.start
+        if role != BY_GAP and member.item.gap_start != NONE:
+            made.item.gap_start, made.item.gap_end = member.item.gap_start, member.item.gap_end
+        made.place = hash_of(made.item) & (self.item_index.size() - 1)
+        prefetch(&self.item_index[made.place])
+        self.joins.push_back(made)
+        return 0
+
+    cdef inline int flush(self) except -1:
+        cdef Join made
+        for made in self.joins:
+            prefetch(&self.items[self.item_index[made.place]])
+        for made in self.joins:
+            self.derive(made.item, made.left, made.right, NO_RULE_MARK)
+        self.joins.clear()
+        return 0
 
     cdef inline int derive(self, Item item, int left, int right, int rule) except -1:
         cdef size_t place = self.place_of(item)
@@ -325,7 +379,7 @@ cdef class Chart:
     cdef inline size_t place_of(self, Item item) noexcept:
         """Where the item's number is in the index, or would be."""
         cdef size_t mask = self.item_index.size() - 1
-        cdef size_t place = mix(item.symbol, item.start, item.end, item.gap_start, item.gap_end)
+        cdef size_t place = hash_of(item)
         cdef Item* other
         while self.item_index[place & mask]:
             other = &self.items[self.item_index[place & mask]]
@@ -359,7 +413,7 @@ cdef class Chart:
         if self.cell_index[place]:
             return self.cell_index[place]
         self.cell_index[place] = self.cells.size()
-        self.cells.push_back(Cell(symbol, role, first, second, NONE, NONE))
+        self.cells.push_back(Cell(symbol, role, first, second, Run(0, 0), Run(0, 0)))
         if 2 * self.cells.size() > self.cell_index.size():
             self.cell_index.assign(4 * self.cell_index.size(), 0)
             for n in range(1, self.cells.size()):
