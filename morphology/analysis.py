@@ -6,34 +6,29 @@ from fractions import Fraction
 
 from morphology.lookup import Reading
 from morphology.transducers import Transducer
-from treebase.errors import Place, Unsupported, warn
+from treebase.errors import warn
 from treebase.lattices import Arc, Lattice
 from treebase.semirings import weight_of_log
 
 _TAG = re.compile(r"\[(.+)\]|<(.+)>|\+(.+)")
 
 
-def analysis_lattice(
-    analyser: Transducer, words: str | Sequence[str], *, place: Place | None = None
-) -> Lattice:
+def analysis_lattice(analyser: Transducer, words: str | Sequence[str]) -> Lattice:
     """One arc for each tag of each word, weighing the sum of the analyses with that tag.
 
     A word without an analysis is tried in lower case. If it has none still, it gets a warning
-    at `place` and an arc without a tag, which leaves its category to the grammar.
+    and an arc without a tag, which leaves its category to the grammar.
     """
     sentence = words.split() if isinstance(words, str) else words
     arcs = []
     for at, word in enumerate(sentence):
-        try:
-            readings = analyser.analyse(word) or analyser.analyse(word.lower())
-        except Unsupported as error:
-            raise Unsupported(error.cause, place) from None
+        readings = analyser.analyse(word) or analyser.analyse(word.lower())
         weights: dict[str | None, Fraction] = {}
         for reading in readings:
             tag = _tag(reading)
             weights[tag] = weights.get(tag, 0) + weight_of_log(reading.logprob)
         if not weights:
-            warn(f"the analyser does not know '{word}', so it may have any tag", place)
+            warn(f"the analyser does not know '{word}', so it may have any tag")
             weights[None] = Fraction(1)
         arcs += [Arc(at, at + 1, word, weight, tag) for tag, weight in weights.items()]
     return Lattice(arcs, [len(sentence)])

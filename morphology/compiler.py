@@ -120,6 +120,8 @@ class _Compiler:
                 edged = any(token.kind == "#" for token in part)
                 raise InputError("this can never match" + hint * edged, _start(part))
         replacement = self.language(rule.replacement)
+        if not contents(replacement)[1]:
+            raise InputError("this replacement denotes no string", _start(rule.replacement))
         try:
             algebra.cross(target, replacement)
         except Unsupported as error:

@@ -3,8 +3,10 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from itertools import count, pairwise, zip_longest
 
 from morphology.lookup import Lookup, Reading
+from morphology.sequential import SequentialTransducer
 from morphology.symbols import OTHER, Transition
 
 
@@ -39,6 +41,23 @@ class Transducer:
         from morphology.compiler import compile_expression
 
         return compile_expression(parse_expression(expression))
+
+    @classmethod
+    def from_sequential(cls, function: SequentialTransducer) -> "Transducer":
+        """The function as a relation, with its input on the upper side."""
+        end = len(function.arcs) + 1
+        paths = [(0, 1, "", function.initial)]
+        paths += [(state + 1, end, "", output) for state, output in function.finals.items()]
+        for source, row in enumerate(function.arcs, 1):
+            paths += [(source, target + 1, a, output) for a, (target, output) in row.items()]
+        fresh = count(end + 1)
+        arcs = []
+        for source, target, symbol, output in paths:
+            labels = list(zip_longest([symbol], output, fillvalue=""))
+            states = [source, *(next(fresh) for _ in labels[1:]), target]
+            for (s, t), (upper, lower) in zip(pairwise(states), labels, strict=True):
+                arcs.append(Transition(s, t, upper, lower))
+        return cls.of(arcs, {end: 0.0}, ())
 
     def analyse(self, word: str, limit: int | None = None) -> list[Reading]:
         """The word's upper strings, the heaviest first, and at most `limit` of them.

@@ -6,7 +6,13 @@ from itertools import product
 
 import pytest
 
-from morphology import Transducer, parse_transducer, read_transducer, write_transducer
+from morphology import (
+    SequentialTransducer,
+    Transducer,
+    parse_transducer,
+    read_transducer,
+    write_transducer,
+)
 from morphology.att import format_att
 from tests.shared import EXAMPLES
 from treebase.budget import Budget
@@ -90,6 +96,16 @@ def test_composition_joins_alphabets():
         dropped.analyse("a")
 
 
+def test_a_sequential_transducer_becomes_the_same_relation():
+    rows = [{"a": (1, ""), "b": (0, "xyz")}, {"a": (0, "w"), "b": (1, "b")}]
+    function = SequentialTransducer(rows, {1: "uv"}, "st")
+    relation = Transducer.from_sequential(function)
+    for word in ("".join(w) for n in range(5) for w in product("ab", repeat=n)):
+        output = function(word)
+        assert [r.symbols for r in relation.generate(word)] == ([] if output is None else [output])
+    assert texts(relation.analyse("stxyzuv")) == ["ba"]
+
+
 def test_att_text_keeps_symbols_that_are_on_no_path():
     again = parse_transducer(format_att(expression(". \\ a")))
     assert (texts(again.analyse("a")), texts(again.analyse("b"))) == ([], ["b"])
@@ -163,6 +179,7 @@ def test_a_determinisation_is_whole_beyond_its_first_cap():
         ("a -> b / _ c # note", "1:12", "can never match"),
         ("a* -> b", "1:1", "may be empty or not"),
         ("a:b -> c", "1:1", "not relations"),
+        ("a -> b & c", "1:6", "denotes no string"),
         ("a -> .", "1:6", "could then be anything"),
         ("a{0.5} -> b", "1:1", "only a rule's replacement"),
         ("a -> b {2}", "1:8", "at most 1"),

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from morphology import analysis_lattice, parse_transducer
 from tests.shared import EXAMPLES
 
 pytest.importorskip("pynini", reason="the extra 'morphology' is not installed")
@@ -57,3 +58,34 @@ def test_a_malformed_rule_is_bad_input(cli):
     done = cli("morph", "compile", "-", stdin="a -> b\na -> b / c")
     assert (done.status, done.out) == (2, "")
     assert ":2:8: this context has no _" in done.err
+
+
+PARSE = ("parse", "--grammar", EXAMPLES / "headlines.pcfg", "--analyser", ENGLISH)
+HEADLINE = "Gator attacks puzzle experts"
+PUZZLING = "(S (NP (NN Gator) (NNS attacks)) (VP (VBP puzzle) (NP (NNS experts))))"
+ATTACKING = "(S (NP (NN Gator)) (VP (VBZ attacks) (NP (NN puzzle) (NNS experts))))"
+
+
+def test_the_headline_has_both_readings_and_a_formula_picks_one(cli):
+    lines = cli(*PARSE, "--nbest", 5, HEADLINE).out.splitlines()
+    found = {tree: math.exp(float(log)) for log, tree in (line.split("\t") for line in lines)}
+    # The grammar's rules, and then the analyser's weights for "attacks" and "puzzle".
+    assert found == {
+        PUZZLING: pytest.approx(0.3 * 0.4 * 0.5**4 * 0.6 * 0.3, 1e-5),
+        ATTACKING: pytest.approx(0.3 * 0.3 * 0.5**4 * 0.4 * 0.7, 1e-5),
+    }
+    assert cli(*PARSE, "--pdl", "<down*>VBP", "--all", HEADLINE).out == PUZZLING + "\n"
+
+
+def test_parsing_unknown_words_and_empty_lines(cli):
+    done = cli(*PARSE, "--count", stdin="cities beg experts\n\nzebras beg experts\n")
+    assert (done.status, done.out) == (0, "1\n0\n0\n")
+    assert "the analyser does not know 'zebras'" in done.err
+    assert "does not go with" in cli(*PARSE, "--tagged", "a").err
+    assert "does not go with" in cli(*PARSE, "--tagger", "model", "a").err
+
+
+def test_a_tag_weighs_the_sum_of_its_analyses():
+    analyser = parse_transducer("%lexicon A\nax[N][Pl]:axes{0.25}\naxis[N][Pl]:axes{0.5}")
+    (arc,) = analysis_lattice(analyser, ["Axes"]).arcs
+    assert (arc.word, arc.tag, float(arc.weight)) == ("Axes", "N-Pl", pytest.approx(0.75))

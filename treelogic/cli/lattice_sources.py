@@ -14,11 +14,13 @@ from treelogic.sentences import SentenceParser
 LatticeSource: TypeAlias = Callable[[Sequence[str]], Lattice]
 
 SOURCE_NEEDS = {"tag_beam": "tagger"}
-SOURCE_EXCLUDES = {"tagger": ("lattice", "tagged", "prefix", "beam", "algorithm")}
+_OTHER_INPUT = ("lattice", "tagged", "prefix", "beam", "algorithm")
+SOURCE_EXCLUDES = {"tagger": _OTHER_INPUT, "analyser": ("tagger", *_OTHER_INPUT)}
 
 
 def add_source_options(group: argparse._ActionsContainer) -> None:
     add = group.add_argument
+    add("--analyser", metavar="FILE", help="parse the analyses of this .morph or AT&T transducer")
     add("--tagger", metavar="MODEL", help="parse the readings that this tagger finds likely")
     add(
         "--tag-beam",
@@ -32,7 +34,19 @@ def lattice_source(parser: SentenceParser, arguments: argparse.Namespace) -> Lat
     """What makes the lattice of a sentence's words, if an option asks for one."""
     if arguments.tagger is not None:
         return _tagger_source(parser, arguments)
+    if arguments.analyser is not None:
+        return _analyser_source(arguments)
     return None
+
+
+def _analyser_source(arguments: argparse.Namespace) -> LatticeSource:
+    from morphology.analysis import analysis_lattice
+    from morphology.formats import read_transducer
+
+    if arguments.analyser == STANDARD_INPUT and not arguments.sentences:
+        raise InputError("the analyser and the sentences cannot both come from standard input")
+    analyser = read_transducer(arguments.analyser, encoding=arguments.encoding)
+    return lambda words: analysis_lattice(analyser, words)
 
 
 def _tagger_source(parser: SentenceParser, arguments: argparse.Namespace) -> LatticeSource:
