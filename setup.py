@@ -1,10 +1,11 @@
-"""Compiles the Cython kernels. Everything else about the package is in pyproject.toml."""
+"""Compiles the kernels and bundles the examples. All else is in pyproject.toml."""
 
 import os
 from pathlib import Path
 
 from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_py import build_py
 
 # TREELOGIC_KERNELS=a/_b.pyx builds just the kernels that it names, which may be none.
 if (chosen := os.environ.get("TREELOGIC_KERNELS")) is None:
@@ -12,7 +13,16 @@ if (chosen := os.environ.get("TREELOGIC_KERNELS")) is None:
     sources = sorted(source for package in packages for source in package.rglob("*.pyx"))
 else:
     sources = [Path(name) for name in chosen.split()]
-flags = [] if os.name == "nt" else ["-O3", "-g0", "-std=c++17"]
+flags = ["/std:c++17"] if os.name == "nt" else ["-O3", "-g0", "-std=c++17"]
+
+
+class BuildWithExamples(build_py):
+    """Puts the examples inside the package, where `treelogic examples` finds them."""
+
+    def run(self) -> None:
+        super().run()
+        self.copy_tree("examples", os.path.join(self.build_lib, "treelogic", "examples"))
+
 
 setup(
     ext_modules=cythonize(
@@ -34,5 +44,6 @@ setup(
             "initializedcheck": False,
         },
     ),
+    cmdclass={"build_py": BuildWithExamples},
     options={"build_ext": {"parallel": os.cpu_count()}},
 )

@@ -6,5 +6,7 @@ refuse_hidden_packages()
 
 from treebase.exports import lazy_exports  # noqa: E402 (treebase itself may be the hidden one)
 
+__version__ = "0.1.0"
+
 # The public names are those of __init__.pyi. Each is imported when it is first used.
 __getattr__, __dir__, __all__ = lazy_exports(__name__, __file__)

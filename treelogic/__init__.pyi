@@ -46,3 +46,5 @@ from .reasoning.satisfiability import models as models
 from .reasoning.satisfiability import sat as sat
 from .sentences import parse as parse
 from .translation import translate as translate
+
+__version__: str

@@ -1,11 +1,5 @@
-"""Chooses the subcommand, runs it under its budget, and turns errors into exit statuses.
+"""Runs the chosen command under its budget, and turns errors into exit statuses."""
 
-A subcommand is a module with `configure(parser)` and `run(arguments) -> bool`. Its docstring is
-its help. One with several operations has `OPERATIONS`, a dict of `Operation`s by name, instead.
-Only the chosen module is imported, to keep start-up short.
-"""
-
-import argparse
 import gc
 import io
 import os
@@ -13,7 +7,6 @@ import sys
 import warnings
 from collections.abc import Sequence
 from enum import IntEnum
-from importlib import import_module
 from typing import TextIO
 
 from treebase.budget import Budget
@@ -24,28 +17,7 @@ from treebase.errors import (
     TreelogicWarning,
     printable,
 )
-from treelogic.cli.options import add_budget_options
-
-COMMANDS = {
-    "query": "find the nodes of a treebank where a formula holds",
-    "stats": "print the sizes of a treebank and its labels",
-    "index": "store treebanks in one file that opens at once",
-    "sat": "decide whether some tree satisfies a formula",
-    "compare": "say how two queries relate, on all trees",
-    "parse": "parse sentences with a grammar, a formula or both",
-    "tagger": "train, run and score part-of-speech taggers",
-    "translate": "translate sentences with a synchronous grammar",
-    "convert": "write trees as CoNLL-U dependencies, or a lexicalised grammar as a CFG",
-    "morph": "analyse and generate words with a finite-state transducer",
-    "induce": "write the PCFG of a treebank",
-    "score": "score parses against gold trees, by PARSEVAL",
-    "grammar": "inspect, transform and generate from context-free grammars",
-    "mps": "find the most probable string of a weighted grammar",
-    "check": "report where the trees of a treebank break constraints",
-    "formula": "write a grammar, head table, lexicon or label set as a formula file",
-    "compile": "show the tree automaton of a formula",
-    "automata": "combine, compare and inspect tree automata in Timbuk files",
-}
+from treelogic.cli.commands import parse_command_line
 
 
 class Status(IntEnum):
@@ -110,55 +82,9 @@ def _reliable(stream: TextIO) -> TextIO:
 
 
 def _dispatch(words: list[str]) -> bool:
-    name = words[0] if words and words[0] in COMMANDS else _overview().parse_args(words).choice
-    command = import_module(f"treelogic.cli.{name}")
-    title, documentation = f"treelogic {name}", command.__doc__
-    if operations := getattr(command, "OPERATIONS", None):
-        summaries = {key: _help(one.run).partition("\n")[0] for key, one in operations.items()}
-        words = words[1:]
-        chooser = _with_choices(_parser(title, documentation), "OPERATION", summaries)
-        name = chooser.parse_args(words[:1]).choice
-        command = operations[name]
-        title, documentation = f"{title} {name}", _help(command.run)
-    parser = _parser(title, documentation)
-    command.configure(parser)
-    add_budget_options(parser)
-    arguments = parser.parse_intermixed_args(words[1:])
+    run, arguments = parse_command_line(words)
     with Budget(arguments.timeout, arguments.max_memory):
-        return bool(command.run(arguments))
-
-
-def _help(run: object) -> str:
-    return (run.__doc__ or "").replace("\n    ", "\n")
-
-
-def _parser(title: str, documentation: str | None) -> argparse.ArgumentParser:
-    description, _, examples = (documentation or "").partition("\nexamples:")
-    return argparse.ArgumentParser(
-        prog=title,
-        description=description,
-        epilog=examples and f"examples:{examples}",
-        formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
-    )
-
-
-def _overview() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
-        prog="treelogic",
-        description="Query treebanks, decide satisfiability and parse under logical constraints.",
-        epilog="example: treelogic query --pdl 'NP & <down>PP' examples/",
-    )
-    return _with_choices(parser, "COMMAND", COMMANDS)
-
-
-def _with_choices(
-    parser: argparse.ArgumentParser, metavar: str, summaries: dict[str, str]
-) -> argparse.ArgumentParser:
-    choices = parser.add_subparsers(dest="choice", required=True, metavar=metavar)
-    for name, summary in summaries.items():
-        choices.add_parser(name, help=summary)
-    return parser
+        return bool(run(arguments))
 
 
 def _report(kind: str, message: object) -> None:

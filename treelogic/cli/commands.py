@@ -1,0 +1,126 @@
+"""The commands, and the parsers of their arguments.
+
+A command is a module with `configure(parser)` and `run(arguments) -> bool`. Its docstring is its
+help. One with several operations has `OPERATIONS`, a dict of `Operation`s by name, instead.
+Only the chosen module is imported, to keep start-up short.
+"""
+
+import argparse
+from collections.abc import Callable, Iterator, Mapping
+from importlib import import_module
+from typing import Any
+
+from treelogic import __version__
+from treelogic.cli.operations import Operation
+from treelogic.cli.options import add_budget_options
+
+COMMANDS = {
+    "query": "find the nodes of a treebank where a formula holds",
+    "stats": "print the sizes of a treebank and its labels",
+    "index": "store treebanks in one file that opens at once",
+    "sat": "decide whether some tree satisfies a formula",
+    "compare": "say how two queries relate, on all trees",
+    "parse": "parse sentences with a grammar, a formula or both",
+    "tagger": "train, run and score part-of-speech taggers",
+    "translate": "translate sentences with a synchronous grammar",
+    "convert": "write trees as CoNLL-U dependencies, or a lexicalised grammar as a CFG",
+    "morph": "analyse and generate words with a finite-state transducer",
+    "induce": "write the PCFG or TAG of a treebank",
+    "score": "score parses against gold trees, by PARSEVAL",
+    "grammar": "inspect, transform and generate from grammars",
+    "mps": "find the most probable string of a weighted grammar",
+    "check": "report where the trees of a treebank break constraints",
+    "formula": "write a grammar, head table, lexicon or label set as a formula file",
+    "compile": "show the tree automaton of a formula",
+    "automata": "combine, compare and inspect tree automata in Timbuk files",
+    "examples": "copy the manual's example files into a folder",
+    "completion": "print a script that completes commands and flags in a shell",
+}
+
+_OVERVIEW = """Query treebanks, decide satisfiability and parse under logical constraints.
+
+examples:
+  treelogic examples
+  treelogic query --pdl 'NP & <down>PP' examples/sample.ptb
+  treelogic query --help
+"""
+
+
+def parse_command_line(
+    words: list[str],
+) -> tuple[Callable[[argparse.Namespace], bool], argparse.Namespace]:
+    """What to run, and on which arguments. Exits after help, or on a mistake."""
+    name = words[0] if words and words[0] in COMMANDS else _choice(_overview(), COMMANDS, words)
+    command: Any = import_module(f"treelogic.cli.{name}")
+    parser = argparse.ArgumentParser(**_described(f"treelogic {name}", command.__doc__))
+    if operations := getattr(command, "OPERATIONS", None):
+        words = words[1:]
+        summaries = {key: _summary(operation) for key, operation in operations.items()}
+        name = _choice(parser, summaries, words[:1], "OPERATION")
+        command = operations[name]
+        parser = argparse.ArgumentParser(**_described(f"{parser.prog} {name}", _help(command)))
+    _configure(parser, command)
+    return command.run, parser.parse_intermixed_args(words[1:])
+
+
+def all_parsers() -> Iterator[argparse.ArgumentParser]:
+    """The parser of every command and operation, then the overview, which holds them all."""
+    overview = _overview()
+    commands = overview.add_subparsers(metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        command: Any = import_module(f"treelogic.cli.{name}")
+        described = _described(f"treelogic {name}", command.__doc__)
+        parser = commands.add_parser(name, help=summary, **described)
+        if operations := getattr(command, "OPERATIONS", None):
+            choices = parser.add_subparsers(metavar="OPERATION")
+            for key, operation in operations.items():
+                described = _described(f"{parser.prog} {key}", _help(operation))
+                inner = choices.add_parser(key, help=_summary(operation), **described)
+                _configure(inner, operation)
+                yield inner
+        else:
+            _configure(parser, command)
+        yield parser
+    yield overview
+
+
+def _configure(parser: argparse.ArgumentParser, command: Operation) -> None:
+    command.configure(parser)
+    add_budget_options(parser)
+
+
+def _help(operation: Operation) -> str:
+    return (operation.run.__doc__ or "").replace("\n    ", "\n")
+
+
+def _summary(operation: Operation) -> str:
+    return _help(operation).partition("\n")[0]
+
+
+def _described(title: str, documentation: str | None) -> dict[str, Any]:
+    description, _, examples = (documentation or "").partition("\nexamples:")
+    return {
+        "prog": title,
+        "description": description,
+        "epilog": examples and f"examples:{examples}",
+        "formatter_class": argparse.RawDescriptionHelpFormatter,
+        "allow_abbrev": False,
+    }
+
+
+def _overview() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(**_described("treelogic", _OVERVIEW))
+    parser.add_argument("--version", action="version", version=f"treelogic {__version__}")
+    return parser
+
+
+def _choice(
+    parser: argparse.ArgumentParser,
+    summaries: Mapping[str, str],
+    words: list[str],
+    metavar: str = "COMMAND",
+) -> str:
+    choices = parser.add_subparsers(dest="choice", required=True, metavar=metavar)
+    for name, summary in summaries.items():
+        choices.add_parser(name, help=summary)
+    return str(parser.parse_args(words).choice)
