@@ -1,6 +1,6 @@
 """Sweeps the trellis of a sentence: Viterbi, forward and backward, all in logarithms."""
 
-from libc.math cimport INFINITY, exp, log1p
+from libc.math cimport INFINITY, exp, log, log1p
 from libcpp.vector cimport vector
 
 from treebase.budget import checkpoint
@@ -26,6 +26,59 @@ cdef inline double plus(double a, double b, bint best) noexcept:
     return a + log1p(exp(b - a))
 
 
+cdef class Shares:
+    """A number for each tag, such as its probability. `numbers` gives the tags' places."""
+
+    cdef dict numbers
+    cdef vector[double] values
+
+    @staticmethod
+    def of(dict numbers not None, values):
+        cdef Shares made = Shares.__new__(Shares)
+        made.numbers, made.values = numbers, values
+        if made.values.size() != <size_t>len(numbers):
+            raise ValueError("there must be a value for each tag")
+        return made
+
+    def mixed(self, counts, double weight):
+        """The relative frequencies of the counts and of `weight` more, shared out like these."""
+        cdef Shares made = Shares.__new__(Shares)
+        cdef double total = weight, count
+        cdef size_t tag
+        made.numbers, made.values = self.numbers, self.values
+        for tag in range(made.values.size()):
+            made.values[tag] *= weight
+        for name, count in counts.items():
+            tag = self.numbers[name]
+            if tag >= made.values.size():
+                raise ValueError("a tag's number is too great")
+            made.values[tag] += count
+            total += count
+        for tag in range(made.values.size()):
+            made.values[tag] /= total
+        return made
+
+    def inverted(self, double count, Shares totals not None, double least):
+        """By Bayes' rule, the column of a word with these tags that was seen `count` times. It
+        lacks the tags whose share is not above `least` times the greatest."""
+        cdef Column column = Column.__new__(Column)
+        cdef double top = 0
+        cdef size_t tag
+        if totals.values.size() != self.values.size():
+            raise ValueError("there must be a total for each tag")
+        for tag in range(self.values.size()):
+            top = max(top, self.values[tag])
+        for tag in range(self.values.size()):
+            if self.values[tag] > top * least:
+                column.tags.push_back(tag)
+                column.weights.push_back(log(min(1, self.values[tag] * count / totals.values[tag])))
+        column.width = self.values.size()
+        return column
+
+    def as_list(self):
+        return self.values
+
+
 cdef class Column:
     """The tags that can emit one word, and the log probability that each does."""
 
@@ -47,7 +100,7 @@ cdef class Column:
 
 cdef class Chain:
     """A deterministic weighted automaton over tags, with start 0. `row(state)` gives the target
-    and log weight for each tag, then the log weight of stopping. It is asked once a state."""
+    for each tag, and the weight of each and then of stopping. It is asked once a state."""
 
     cdef object row
     cdef int states, width
@@ -63,15 +116,20 @@ cdef class Chain:
 
     cdef Step* steps(self, int state) except NULL:
         cdef vector[Step] made
+        cdef vector[int] targets
+        cdef vector[double] weights
+        cdef int tag
         if self.rows[state].empty():
-            targets, weights, stop = self.row(state)
-            if len(targets) != self.width or not 0 <= min(targets) <= max(targets) < self.states:
+            targets, weights = self.row(state)
+            if not <size_t>self.width == targets.size() == weights.size() - 1:
                 raise ValueError("a row does not fit its chain")
             made.reserve(self.width)
-            for target, weight in zip(targets, weights, strict=True):
-                made.push_back(Step(target, weight))
+            for tag in range(self.width):
+                if not 0 <= targets[tag] < self.states:
+                    raise ValueError("a row leads out of its chain")
+                made.push_back(Step(targets[tag], log(weights[tag])))
             if self.rows[state].empty():  # Another thread may have been quicker.
-                self.stops[state] = stop
+                self.stops[state] = log(weights.back())
                 self.rows[state].swap(made)
         return self.rows[state].data()
 

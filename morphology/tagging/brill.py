@@ -54,13 +54,14 @@ class BrillTagger:
         counts = count_words(data)
         lexicon = {word: _commonest(tags) for word, tags in counts.items()}
         rare = [word for word, tags in counts.items() if sum(tags.values()) <= _RARE] or [*counts]
-        default = _commonest(Counter(lexicon[word] for word in rare))
+        plain = [word for word in rare if word.islower()] or rare
+        default = _commonest(Counter(lexicon[word] for word in plain))
         tagger = cls(lexicon, default, _word_rules(rare, lexicon, default), (), match, column)
         gold = [[BOUNDARY, *(tag for _, tag in sentence), BOUNDARY] for sentence in data]
         found = learn(
             tagger._held_out(data),
             gold,
-            lambda _, tags: _contexts(tags, context, match),
+            lambda _, tags, near: _contexts(tags, near, context, match),
             _LEAST_GAIN,
         )
         rules = (ContextRule(old, new, *sides) for (old, _, *sides), new in found)
@@ -127,19 +128,26 @@ def _word_rules(
     found = learn(
         [[default]] * len(words),
         [[lexicon[word]] for word in words],
-        lambda number, tags: {((tags[0], *test), 0) for test in passed[number]},
+        lambda number, tags, _: {((tags[0], *test), 0) for test in passed[number]},
         _LEAST_GAIN,
     )
     return tuple(WordRule(old, new, *test) for (old, *test), new in found)
 
 
-def _contexts(tags: Sequence[str], width: int, match: str) -> set[tuple[Condition, int]]:
+def _contexts(
+    tags: Sequence[str], near: Sequence[int], width: int, match: str
+) -> set[tuple[Condition, int]]:
     """Conditions are `(tag, size, left, right)`, so that of equal rules the shortest wins."""
     row, end = tuple(tags), len(tags)
+    # Which match is the leftmost depends on the whole sentence.
+    places: Iterable[int] = range(1, end - 1)
+    if match == "every" and len(near) < end:
+        places = {i for at in near for i in range(max(1, at - width), min(end - 1, at + width + 1))}
     sites = [
         ((row[i], size, row[i - before : i], row[i + 1 : i + 1 + size - before]), i)
         for size in range(1, min(width, end - 1) + 1)
         for before in range(size + 1)
-        for i in range(max(1, before), end - max(1, size - before))
+        for i in places
+        if before <= i < end - size + before
     ]
     return set(dict(reversed(sites)).items() if match == "leftmost" else sites)

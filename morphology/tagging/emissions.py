@@ -1,9 +1,10 @@
 """Which tags a word can have: by its counts, and by its suffix and case if it is rare or new."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
+from morphology.tagging._trellis import Column, Shares
 from morphology.tagging.sentences import Tagged
 from treebase.budget import checkpoint
 
@@ -12,13 +13,16 @@ Lexicon: TypeAlias = Mapping[str, Mapping[str, int]]
 
 _RARE = 10
 """Words seen at most this often are the model for new ones, and may have new tags themselves."""
-_SUFFIX = 5
+_SUFFIX = 4
 _SHORTER_SUFFIX = 6.0
 """How many words a suffix's estimate counts for, in that of the next longer one."""
-_GUESS = 0.5
+_GUESS = 0.3
 """How many occurrences the guess counts for, beside a rare word's own."""
-_OTHER_CASE = 0.4
-"""The share of a guess that comes from the same word in another case, if that was seen."""
+_OTHER_CASE = 0.2
+"""The share of a guess that comes from the same word in lower case, if that was seen."""
+_OTHER_CASE_FIRST = 0.9
+_NEGLIGIBLE = 0.001
+"""A rare or new word cannot have a tag that is less likely than this times its likeliest."""
 
 
 def count_words(sentences: Iterable[Tagged]) -> dict[str, dict[str, int]]:
@@ -30,69 +34,66 @@ def count_words(sentences: Iterable[Tagged]) -> dict[str, dict[str, int]]:
 
 
 class WordModel:
-    """P(tag | word), for any word."""
+    """P(tag | word) for any word, and from it P(word | tag)."""
 
-    def __init__(self, lexicon: Lexicon) -> None:
+    def __init__(self, lexicon: Lexicon, tags: Sequence[str]) -> None:
         self.lexicon = lexicon
-        self._folded: dict[str, list[str]] = {}
         self._classes: dict[str, dict[str, float]] = {}
-        self._guesses: dict[str, dict[str, float]] = {}
-        totals = {word: sum(tags.values()) for word, tags in lexicon.items()}
-        self._rare = max(_RARE, min(totals.values()))
-        for word, tags in lexicon.items():
+        self._counts = {word: sum(seen.values()) for word, seen in lexicon.items()}
+        self._rare = max(_RARE, min(self._counts.values()))
+        totals = dict.fromkeys(tags, 0)
+        for word, seen in lexicon.items():
             checkpoint()
-            self._folded.setdefault(word.lower(), []).append(word)
-            if totals[word] <= self._rare:
-                for name in _classes_of(word):
-                    seen = self._classes.setdefault(name, {})
-                    for tag, count in tags.items():
-                        seen[tag] = seen.get(tag, 0) + count / totals[word]
+            for tag, count in seen.items():
+                totals[tag] += count
+            if self._counts[word] <= self._rare:
+                narrowest = _class_of(word)
+                shape = narrowest[0]
+                for name in ("", *(shape + narrowest[i + 1 :] for i in range(len(narrowest)))):
+                    shares = self._classes.setdefault(name, {})
+                    for tag, count in seen.items():
+                        shares[tag] = shares.get(tag, 0) + count / self._counts[word]
+        self._totals = Shares.of({tag: n for n, tag in enumerate(tags)}, totals.values())
+        self._guesses = {"": self._totals.mixed(self._classes[""], 0)}
 
-    def shares(self, word: str, *, first: bool) -> dict[str, float]:
-        """The tags that the word may have. A `first` word's capital says little about it."""
-        seen = self.lexicon.get(word, {})
-        if (total := sum(seen.values())) > self._rare:
-            return {tag: count / total for tag, count in seen.items()}
-        guess = self._by_suffix(word)
-        others: Counter[str] = Counter()
-        for spelling in self._folded.get(word.lower(), ()):
-            if spelling != word:
-                others.update(self.lexicon[spelling])
-        if others and (first or not word.islower()):
-            share = 1 - _OTHER_CASE / 4 if first else _OTHER_CASE
-            guess = _mixed(others, guess, others.total() * (1 - share) / share)
-        return _mixed(seen, guess, _GUESS) if seen else guess
+    def column(self, word: str, first: bool = False) -> Column:
+        """P(word | tag), as P(tag | word) × count(word) / count(tag). A new word counts once."""
+        count = self._counts.get(word, 1)
+        least = 0 if count > self._rare else _NEGLIGIBLE
+        return self.shares(word, first).inverted(count, self._totals, least)
 
-    def _by_suffix(self, word: str) -> dict[str, float]:
-        guess: dict[str, float] = {}
-        for name in _classes_of(word):
-            if name not in self._classes:
-                break
-            if name not in self._guesses:
-                weight = _SHORTER_SUFFIX if guess else 0
-                self._guesses[name] = _mixed(self._classes[name], guess, weight)
-            guess = self._guesses[name]
+    def shares(self, word: str, first: bool) -> Shares:
+        """P(tag | word). The capital of a sentence's `first` word says little about it."""
+        count = self._counts.get(word, 0)
+        if count > self._rare:
+            return self._totals.mixed(self.lexicon[word], 0)
+        name = _class_of(word)
+        while name not in self._classes:
+            name = _wider(name)
+        guess = self._guesses.get(name) or self._guess(name)
+        if (lower := word.lower()) != word and lower in self.lexicon:
+            share = _OTHER_CASE_FIRST if first else _OTHER_CASE
+            guess = guess.mixed(self.lexicon[lower], self._counts[lower] * (1 - share) / share)
+        return guess.mixed(self.lexicon[word], _GUESS) if count else guess
+
+    def _guess(self, name: str) -> Shares:
+        wider = _wider(name)
+        prior = self._guesses.get(wider) or self._guess(wider)
+        self._guesses[name] = guess = prior.mixed(self._classes[name], _SHORTER_SUFFIX)
         return guess
 
 
-def _classes_of(word: str) -> list[str]:
-    """Ever narrower classes: any word, its shape, then its shape with each longer suffix."""
-    if any(map(str.isdigit, word)):
+def _class_of(word: str) -> str:
+    """The word's narrowest class: a letter for its shape, then its suffix."""
+    if not word.isalpha() and any(map(str.isdigit, word)):
         shape = "9"
     elif word[:1].isupper():
         shape = "X" if word.isupper() else "C"
     else:
-        shape = "x" if any(map(str.isalpha, word)) else "."
-    ending = word[-_SUFFIX:].lower()
-    return ["", *(shape + ending[start:] for start in range(len(ending), -1, -1))]
+        shape = "x" if word.isalpha() or any(map(str.isalpha, word)) else "."
+    return shape + word[-_SUFFIX:].lower()
 
 
-def _mixed(
-    counts: Mapping[str, float], prior: Mapping[str, float], weight: float
-) -> dict[str, float]:
-    total = sum(counts.values()) + weight
-    scale = weight / total
-    shares = {tag: share * scale for tag, share in prior.items()}
-    for tag, count in counts.items():
-        shares[tag] = shares.get(tag, 0) + count / total
-    return shares
+def _wider(name: str) -> str:
+    """The class with a shorter suffix. Past the bare shape comes that of all words."""
+    return name[0] + name[2:] if len(name) > 1 else ""

@@ -123,25 +123,25 @@ class HMM(Decoder):
     ) -> None:
         named = [*start, *transitions, *emissions, *(q for r in transitions.values() for q in r)]
         self.tags = list(dict.fromkeys(named))
-        rows = [_logs(start, "the start probabilities")]
-        rows += [_logs(transitions.get(q, {}), f"the transitions of {q}") for q in self.tags]
+        rows = [_checked(start, "the start probabilities")]
+        rows += [_checked(transitions.get(q, {}), f"the transitions of {q}") for q in self.tags]
         targets = range(1, len(rows))
         self._chain = Chain(
             len(rows),
             len(self.tags),
-            lambda state: (targets, [rows[state].get(q, -math.inf) for q in self.tags], 0.0),
+            lambda state: (targets, [*(rows[state].get(q, 0) for q in self.tags), 1]),
         )
         self._emitters: dict[str, list[tuple[int, float]]] = {}
         for number, state in enumerate(self.tags):
-            logs = _logs(emissions.get(state, {}), f"the emissions of {state}")
-            for word, log in zip(words_in(logs), logs.values(), strict=True):
-                self._emitters.setdefault(word, []).append((number, log))
+            shares = _checked(emissions.get(state, {}), f"the emissions of {state}")
+            for word, share in zip(words_in(shares), shares.values(), strict=True):
+                self._emitters.setdefault(word, []).append((number, math.log(share)))
 
     def _columns(self, words: Sequence[str]) -> list[Column]:
         return [Column(self._emitters.get(word, ())) for word in words]
 
 
-def _logs(shares: _Distribution, name: str) -> dict[str, float]:
+def _checked(shares: _Distribution, name: str) -> dict[str, float]:
     if not math.isclose(sum(shares.values()), 1, abs_tol=1e-6) or min(shares.values()) < 0:
         raise InputError(f"{name} must sum to 1, and none may be negative")
-    return {key: math.log(share) for key, share in shares.items() if share}
+    return {key: share for key, share in shares.items() if share}

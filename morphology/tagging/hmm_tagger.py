@@ -1,7 +1,6 @@
 """The tagger that is a hidden Markov model, estimated from the n-grams of a treebank."""
 
 import math
-from collections import Counter
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from functools import lru_cache
@@ -20,20 +19,13 @@ _WORDS_KEPT = 1 << 15
 
 
 class HMMTagger(Decoder):
-    """Tags follow an n-gram model, and each emits its word. Every sentence has a tagging.
-
-    P(word | tag) is P(tag | word) × count(word) / count(tag), where a new word counts once.
-    """
+    """Tags follow an n-gram model, and each emits its word. Every sentence has a tagging."""
 
     def __init__(self, ngrams: NGrams, lexicon: Lexicon, column: str | None = None) -> None:
         self.ngrams, self.lexicon, self.column = ngrams, lexicon, column
         self.tags, self._chain = ngrams.tags, ngrams.chain
-        self._words = WordModel(lexicon)
-        totals: Counter[str] = Counter()
-        for tags in lexicon.values():
-            totals.update(tags)
-        self._numbered = {tag: (number, totals[tag]) for number, tag in enumerate(self.tags)}
-        self._column = lru_cache(_WORDS_KEPT)(self._emitters)
+        self._words = WordModel(lexicon, self.tags)
+        self._column = lru_cache(_WORDS_KEPT)(self._words.column)
 
     @classmethod
     def train(
@@ -74,19 +66,14 @@ class HMMTagger(Decoder):
         words, counted, arcs = words_in(sentence), set(weighed), []
         for i, (word, tags) in enumerate(zip(words, self.posteriors(words), strict=True)):
             least = max(tags.values()) * math.exp(-beam)
-            own = self._words.shares(word, first=i == 0) if word in counted else {}
+            own = {}
+            if word in counted:
+                shares = self._words.shares(word, i == 0).as_list()
+                own = dict(zip(self.tags, shares, strict=True))
             for tag, share in tags.items():
                 if share >= least:
                     arcs.append(Arc(i, i + 1, word, Fraction(share / own.get(tag, 1)), tag))
         return Lattice(arcs, [len(words)])
 
     def _columns(self, words: Sequence[str]) -> list[Column]:
-        return [self._column(word, position == 0) for position, word in enumerate(words)]
-
-    def _emitters(self, word: str, first: bool) -> Column:
-        count = sum(self.lexicon.get(word, {}).values()) or 1
-        pairs = []
-        for tag, share in self._words.shares(word, first=first).items():
-            number, total = self._numbered[tag]
-            pairs.append((number, math.log(min(1.0, share * count / total))))
-        return Column(sorted(pairs))
+        return [self._column(words[0], True), *map(self._column, words[1:])] if words else []

@@ -9,8 +9,9 @@ from treebase.budget import checkpoint
 
 Condition: TypeAlias = tuple[Any, ...]
 """What a rule asks of a place. Its first item is the tag that is there now."""
-Sites: TypeAlias = Callable[[int, Sequence[str]], set[tuple[Condition, int]]]
-"""For a sequence's number and tags: each condition, with each position that it would rewrite."""
+Sites: TypeAlias = Callable[[int, Sequence[str], Sequence[int]], set[tuple[Condition, int]]]
+"""For a sequence's number and tags: each condition, with each position that it would rewrite.
+It may leave out those that do not depend on the tags at the given positions."""
 
 
 def learn(
@@ -19,14 +20,14 @@ def learn(
     """The greedy sequence of rules, each a condition and a new tag, while one gains enough.
 
     A rule's gain is the errors that it mends less those that it makes. Scores are kept up to
-    date: a step costs only the sequences that it changes. Ties go to the least condition.
+    date: a step costs only the places around those that it changes. Ties go to the least condition.
     """
     current = [list(sequence) for sequence in tags]
     wanted: dict[Condition, Counter[str]] = defaultdict(Counter)
     places: dict[Condition, set[tuple[int, int]]] = defaultdict(set)
     for number, sequence in enumerate(current):
         checkpoint()
-        for condition, position in sites(number, sequence):
+        for condition, position in sites(number, sequence, range(len(sequence))):
             wanted[condition][gold[number][position]] += 1
             places[condition].add((number, position))
 
@@ -53,10 +54,10 @@ def learn(
             positions[number].append(position)
         for number, rewritten in positions.items():
             checkpoint()
-            before = sites(number, current[number])
+            before = sites(number, current[number], rewritten)
             for position in rewritten:
                 current[number][position] = new
-            after = sites(number, current[number])
+            after = sites(number, current[number], rewritten)
             for condition, position in before - after:
                 wanted[condition][gold[number][position]] -= 1
                 places[condition].remove((number, position))

@@ -1,11 +1,10 @@
 """Smoothed n-gram models of tag sequences, as deterministic weighted automata."""
 
-import math
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
-from morphology.tagging._trellis import Chain
+from morphology.tagging._trellis import Chain, Shares
 from morphology.tagging.sentences import BOUNDARY
 from treebase.budget import checkpoint
 from treebase.errors import InputError
@@ -15,7 +14,7 @@ Gram: TypeAlias = tuple[str, ...]
 SMOOTHINGS = ("interpolated", "good-turing", "laplace")
 _RELIABLE = 5
 """Good–Turing discounts the counts up to this one."""
-_NOVELTY = 4.0
+_NOVELTY = 5.0
 """In interpolation, what the shorter history counts for each distinct tag after the longer."""
 
 
@@ -43,13 +42,13 @@ class NGrams:
         self.order = len(next(iter(counts)))
         self.tags = sorted({gram[-1] for gram in counts} - {BOUNDARY})
         self._numbers = {tag: n for n, tag in enumerate([*self.tags, BOUNDARY])}
-        self._after: dict[Gram, Counter[int]] = {(BOUNDARY,) * (self.order - 1): Counter()}
+        self._after: dict[Gram, dict[str, int]] = {(BOUNDARY,) * (self.order - 1): {}}
         for gram, count in counts.items():
             checkpoint()
             for start in range(self.order):
-                self._after.setdefault(gram[start:-1], Counter())[self._numbers[gram[-1]]] += count
+                after = self._after.setdefault(gram[start:-1], {})
+                after[gram[-1]] = after.get(gram[-1], 0) + count
         self._histories = list(self._after)
-        self._states = {history: n for n, history in enumerate(self._histories)}
         frequencies: list[Counter[int]] = [Counter() for _ in range(self.order)]
         self._longer: dict[Gram, dict[int, int]] = {}
         for state, (history, after) in enumerate(self._after.items()):
@@ -57,34 +56,51 @@ class NGrams:
             if history and history[-1] != BOUNDARY:
                 self._longer.setdefault(history[:-1], {})[self._numbers[history[-1]]] = state
         self._discounted = [good_turing(of_counts) for of_counts in frequencies]
+        self._uniform = Shares.of(self._numbers, [1 / len(self._numbers)] * len(self._numbers))
+        self._shorter: dict[Gram, Shares] = {}
+        self._restarts = [self._histories.index(())] * len(self.tags)
+        for tag, target in self._longer.pop((), {}).items():
+            self._restarts[tag] = target
         self.chain = Chain(len(self._histories), len(self.tags), self._row)
 
     def distribution(self, history: Gram) -> list[float]:
         """The probability of each of `tags` and, last, of the end, after these n - 1 tags."""
-        size = len(self._numbers)
-        shares = [1 / size] * size
         if self.smoothing == "laplace":
-            seen = (len(history) == self.order - 1 and self._after.get(history)) or Counter()
-            total = sum(seen.values()) + size
-            return [(seen.get(tag, 0) + 1) / total for tag in range(size)]
-        for length in range(len(history) + 1):
-            if not (after := self._after.get(history[len(history) - length :])):
-                break
-            if self.smoothing == "interpolated":
-                shares = _witten_bell(after, shares)
-            else:
-                shares = _katz(after, self._discounted[length], shares)
-        return shares
+            seen = self._after.get(history, {}) if len(history) == self.order - 1 else {}
+            return self._uniform.mixed(seen, len(self._numbers)).as_list()
+        shares = self._uniform
+        for start in range(len(history), -1, -1):
+            end = history[start:]
+            if end in self._shorter:
+                shares = self._shorter[end]
+            elif after := self._after.get(end):
+                if self.smoothing == "interpolated":  # Witten and Bell's weights.
+                    shares = shares.mixed(after, _NOVELTY * len(after))
+                else:
+                    shares = self._katz(after, self._discounted[len(end)], shares)
+                if start:
+                    self._shorter[end] = shares
+        return shares.as_list()
 
-    def _row(self, state: int) -> tuple[list[int], list[float], float]:
+    def _katz(
+        self, after: Mapping[str, int], adjusted: Mapping[int, float], shorter: Shares
+    ) -> Shares:
+        """What discounting saves goes to the unseen tags, as the shorter history shares it out."""
+        pairs = zip(self._numbers, shorter.as_list(), strict=True)
+        unseen = {tag: share for tag, share in pairs if tag not in after}
+        kept = {tag: adjusted.get(count, count) for tag, count in after.items()}
+        # If every count is reliable nothing is saved, so half an event is set aside.
+        saved = (sum(after[tag] - kept[tag] for tag in after) or 0.5) if unseen else 0
+        return (shorter.mixed(unseen, 0) if unseen else shorter).mixed(kept, saved)
+
+    def _row(self, state: int) -> tuple[list[int], list[float]]:
         checkpoint()
-        history = self._histories[state]
-        targets = [self._states[()]] * len(self.tags)
-        for start in reversed(range(len(history) + 1)):
-            for tag, target in self._longer.get(history[start:], {}).items():
-                targets[tag] = target
-        *weights, stop = map(math.log, self.distribution(history))
-        return targets, weights, stop
+        history, targets = self._histories[state], self._restarts.copy()
+        for start in range(len(history) - 1, -1, -1):
+            if longer := self._longer.get(history[start:]):
+                for tag, target in longer.items():
+                    targets[tag] = target
+        return targets, self.distribution(history)
 
 
 def good_turing(frequencies: Mapping[int, int]) -> dict[int, float]:
@@ -98,25 +114,3 @@ def good_turing(frequencies: Mapping[int, int]) -> dict[int, float]:
             estimate = (count + 1) * frequencies.get(count + 1, 0) / events
             adjusted[count] = estimate if 0 < estimate < count else count - 0.5
     return adjusted
-
-
-def _witten_bell(after: Counter[int], shorter: list[float]) -> list[float]:
-    prior = _NOVELTY * len(after)
-    total = after.total() + prior
-    shares = [share * prior / total for share in shorter]
-    for tag, count in after.items():
-        shares[tag] += count / total
-    return shares
-
-
-def _katz(after: Counter[int], adjusted: Mapping[int, float], shorter: list[float]) -> list[float]:
-    """What discounting saves goes to the unseen tags, as the shorter history shares it out."""
-    unseen = sum(share for tag, share in enumerate(shorter) if tag not in after)
-    kept = {tag: adjusted.get(count, count) for tag, count in after.items()}
-    # If every count is reliable nothing is saved, so half an event is set aside.
-    saved = (sum(after[tag] - kept[tag] for tag in after) or 0.5) if unseen else 0
-    total = sum(kept.values()) + saved
-    return [
-        kept[tag] / total if tag in kept else saved / total * share / unseen
-        for tag, share in enumerate(shorter)
-    ]
