@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard */*.pyx */*/*.pyx */*.pxd */*/*.pxd)
 
-.PHONY: setup demo test lint bench clean
+.PHONY: setup demo test lint bench wheel packages clean
 
 setup: .venv/kernels
 	@$(BIN)/python -m compileall -q $(dir $(wildcard */py.typed))
@@ -31,6 +31,21 @@ lint: setup
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)
 
+# Installs its argument in a new environment, and runs the main jobs outside the checkout.
+TRY = place=$$(mktemp -d) && trap 'rm -rf "$$place"' EXIT && $(PYTHON) -m venv "$$place" && \
+	"$$place/bin/pip" install --quiet --no-compile $(1) && "$$place/bin/python" .ci/try-installed
+
+# The kernels that `setup` compiled go into the wheel as they are.
+wheel: setup
+	rm -rf dist
+	find build/lib.* -type f ! -name '*.so' -delete
+	$(BIN)/python -m build --quiet --no-isolation --sdist --wheel
+	$(call TRY,dist/*.whl)
+
+packages: wheel
+	$(call TRY,dist/*.tar.gz)
+	$(call TRY,"git+file://$(CURDIR)")
+
 clean:
-	rm -rf .venv build *.egg-info
+	rm -rf .venv build dist *.egg-info
 	find . -name '*.so' -delete

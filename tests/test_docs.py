@@ -6,6 +6,7 @@ import re
 import shutil
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -22,9 +23,13 @@ def blocks(page, kind):
 
 
 def pages_with(kind):
-    return pytest.mark.parametrize(
-        "page", [pytest.param(page, id=page.name) for page in PAGES if blocks(page, kind)]
-    )
+    without_extra = pytest.mark.skipif(not find_spec("pynini"), reason="pynini is not installed")
+    pages = [
+        pytest.param(page, id=page.name, marks=[without_extra] * (".morph" in "".join(found)))
+        for page in PAGES
+        if (found := blocks(page, kind))
+    ]
+    return pytest.mark.parametrize("page", pages)
 
 
 @pytest.fixture(autouse=True)
