@@ -266,7 +266,7 @@ class TermForest(Forest):
     ) -> "TermForest":
         once = self._once_each
         twin = None if once is None else lambda: step(once())
-        return TermForest(graph, self.operations, weights, unambiguous=twin)
+        return type(self)(graph, self.operations, weights, unambiguous=twin)
 
     def _value(self, derivation: Tree, algebra: Callable[[str, Sequence[T]], T]) -> T:
         frames = [(derivation, tuple[T, ...]())]

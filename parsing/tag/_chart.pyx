@@ -297,7 +297,7 @@ cdef class Chart:
         return 0
 
     cdef int settle(self, int number, int cell) except -1:
-        cdef Entry member = Entry(self.items[number], number)
+        cdef Entry member = self.entry(number)
         cdef Cell* here = &self.cells[cell]
         cdef size_t n
         self.append(&here.members, member)
@@ -306,7 +306,7 @@ cdef class Chart:
         return self.flush()
 
     cdef int visit(self, int number, int head, int cell) except -1:
-        cdef Entry visitor = Entry(self.items[number], number)
+        cdef Entry visitor = self.entry(number)
         cdef Cell* here = &self.cells[cell]
         cdef Item item
         cdef size_t n
@@ -321,6 +321,11 @@ cdef class Chart:
         for n in range(here.members.start, here.members.start + here.members.size):
             self.join(here.role, visitor, self.pool[n])
         return self.flush()
+
+    cdef inline Entry entry(self, int number) noexcept:
+        cdef Entry made
+        made.item, made.number = self.items[number], number
+        return made
 
     cdef inline int append(self, Run* run, Entry entry) except -1:
         cdef size_t n, start = self.pool.size()
@@ -337,7 +342,8 @@ cdef class Chart:
 
     cdef inline int join(self, int role, Entry visitor, Entry member) except -1:
         """Note an edge for `flush`. A large chart waits on memory, so look-ups are overlapped."""
-        cdef Join made = Join(visitor.item, visitor.number, member.number, 0)
+        cdef Join made
+        made.item, made.left, made.right = visitor.item, visitor.number, member.number
         if role == BY_END:
             made.left, made.right = member.number, visitor.number
         else:

@@ -10,9 +10,10 @@ from parsing._hypergraph import NIL, NO_RULE, Builder
 from parsing.formalisms import Formalism, View
 from parsing.tag._chart import parse
 from parsing.tag.binarised import Binariser, Steps
+from parsing.tag.forest import TagForest
 from parsing.tag.unification import Filling, unified
 from parsing.tag.views import dependencies, derivation_tree
-from parsing.terms import TermForest, term_forest
+from parsing.terms import TermForest
 from parsing.weights import Factor, Weights
 from parsing.yields import YieldAutomaton
 from treebase.budget import checkpoint
@@ -47,10 +48,10 @@ class _Selection(NamedTuple):
         unambiguous: Callable[[], TermForest] | None = None,
     ) -> TermForest:
         if self.start is None:
-            return term_forest(Builder().finish([]), [], weights)
+            return TagForest(Builder().finish([]), [], weights)
         graph, used = parse(self.table.compiled(), self.start, self.fillings, states, arcs, finals)
         operations = [self.table.operations[number] for number in used]
-        return term_forest(graph, operations, weights, unambiguous=unambiguous)
+        return TagForest(graph, operations, weights, unambiguous=unambiguous)
 
 
 class TagFormalism(Formalism):
@@ -133,7 +134,7 @@ class TagFormalism(Formalism):
         for slot, root, rule in fillings:
             builder.edge(slot, root, NIL, rule)
         graph = builder.finish([] if start is None else [start])
-        return term_forest(graph, tuple(table.operations), Weights(trees))
+        return TagForest(graph, tuple(table.operations), Weights(trees))
 
     def _select(self, words: Iterable[str]) -> _Selection:
         """The trees that have no other words than these."""

@@ -1,7 +1,7 @@
 import math
 from collections import Counter
 from fractions import Fraction
-from itertools import islice, product, takewhile
+from itertools import islice, pairwise, product, takewhile
 from random import Random
 
 import pytest
@@ -9,7 +9,10 @@ import pytest
 from grammars.formats import read_grammar
 from grammars.tag.reader import parse_tag
 from grammars.tag.syntax import Anchored
+from logic.compile import automaton_of
+from logic.parser import parse_pdl
 from parsing.formalisms import formalism_of
+from parsing.terms import TermForest
 from parsing.yields import YieldAutomaton, yield_automaton
 from tests.grammars.naive_tag import derivations, random_tag
 from tests.shared import EXAMPLES, shared
@@ -226,3 +229,30 @@ def test_depth_and_width_are_no_limit():
     assert view(deep, "a", "derivation") == "(t[a] )"
     wide = parse_tag("tree t: S { a " + "ε " * 1200 + "}")
     assert parse(wide, "a").count() == parse(wide.to_cftg(), "a").count() == 1
+
+
+FORMULAS = ["<down*>(A & <right>S)", "[down*](a => <up>S)", "<down; down>(b & last)", "!S"]
+
+
+def test_formulas_agree_with_the_general_product():
+    automata = [automaton_of(parse_pdl(formula)) for formula in FORMULAS]
+    filtered = 0
+    for seed in range(30):
+        grammar = random_tag(Random(seed), features=seed % 2, lexicalised=seed % 3)
+        any_three = Lattice([Arc(i, i + 1, w) for i in range(3) for w in "ab"], range(4))
+        forest = formalism_of(grammar).lattice_forest(any_three)
+        for first, second in pairwise(automata):
+            ours = forest.intersect(first)
+            theirs = TermForest.intersect(forest, first)
+            filtered += 0 < ours.count() < forest.count()
+            assert ours.count() == theirs.count(), seed
+            assert _log_total(ours.penalised(second, 1)) == pytest.approx(
+                _log_total(TermForest.penalised(theirs, second, 1))
+            )
+    assert filtered > 5
+
+
+def test_a_formula_is_not_exponential_in_a_node_s_children():
+    grammar = parse_tag("s: (S " + "A! " * 60 + ")\na: (A a)\nb: (A b)")
+    some_b = automaton_of(parse_pdl("<down*>b"))
+    assert formalism_of(grammar).language_forest().intersect(some_b).count() == 2**60 - 1

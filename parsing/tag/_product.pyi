@@ -1,0 +1,14 @@
+from collections.abc import Callable, Sequence
+
+from parsing._hypergraph import Builder, Hypergraph
+
+HOLE: int
+SUBSTITUTION: int
+ADJUNCTION: int
+
+def product(
+    graph: Hypergraph,
+    codes: Sequence[int],
+    ranks: Sequence[int],
+    step: Callable[[int, int, int], int],
+) -> tuple[Builder, list[tuple[int, int, int, int]]]: ...
