@@ -17,7 +17,8 @@ from treebase.errors import InputError
 
 _FOLDS = 10
 _RARE = 2
-_LEAST_GAIN = 2
+_SMALL = 10_000
+"""With more words than this, a rule that mends only two errors is likely to be chance."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -56,13 +57,14 @@ class BrillTagger:
         rare = [word for word, tags in counts.items() if sum(tags.values()) <= _RARE] or [*counts]
         plain = [word for word in rare if word.islower()] or rare
         default = _commonest(Counter(lexicon[word] for word in plain))
-        tagger = cls(lexicon, default, _word_rules(rare, lexicon, default), (), match, column)
+        gain = 2 if sum(map(len, data)) <= _SMALL else 3
+        tagger = cls(lexicon, default, _word_rules(rare, lexicon, default, gain), (), match, column)
         gold = [[BOUNDARY, *(tag for _, tag in sentence), BOUNDARY] for sentence in data]
         found = learn(
             tagger._held_out(data),
             gold,
             lambda _, tags, near: _contexts(tags, near, context, match),
-            _LEAST_GAIN,
+            gain,
         )
         rules = (ContextRule(old, new, *sides) for (old, _, *sides), new in found)
         return replace(tagger, rules=tuple(islice(rules, max_rules)))
@@ -121,7 +123,7 @@ def _commonest(counts: Mapping[str, int]) -> str:
 
 
 def _word_rules(
-    words: Sequence[str], lexicon: Mapping[str, str], default: str
+    words: Sequence[str], lexicon: Mapping[str, str], default: str, gain: int
 ) -> tuple[WordRule, ...]:
     """The rules that best give these rare words their tags."""
     passed = [list(tests_passed(word, lexicon)) for word in words]
@@ -129,7 +131,7 @@ def _word_rules(
         [[default]] * len(words),
         [[lexicon[word]] for word in words],
         lambda number, tags, _: {((tags[0], *test), 0) for test in passed[number]},
-        _LEAST_GAIN,
+        gain,
     )
     return tuple(WordRule(old, new, *test) for (old, *test), new in found)
 
