@@ -95,9 +95,15 @@ cdef class Scanner:
     def trees_in_file(self):
         return self.number
 
-    def begin_file(self, int file):
-        self.file, self.number = file, 0
-        self.trust_layout = self.saw_backslash_word = False
+    @property
+    def habits(self):
+        """What has been learnt of the file so far, which decides how later trees are read."""
+        return self.trust_layout, self.saw_backslash_word
+
+    def begin_file(self, int file, int trees=0, habits=(False, False)):
+        """Start on a file, or go on with one after so many trees."""
+        self.file, self.number = file, trees
+        self.trust_layout, self.saw_backslash_word = habits
 
     def take(self):
         """Labels, parents and ends by node; roots, files and numbers by tree."""

@@ -1,9 +1,9 @@
 """Reads bracketed treebanks: Penn `.mrg` and `.ptb`, Penn-historical `.psd`."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Generator, Iterator
 
 from treebanks._brackets import Scanner
+from treebanks.bookmarks import START, Bookmark
 from treebase._utf8 import count_lines
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
@@ -19,35 +19,38 @@ _FAULTS = {
 class _Window:
     """The part of a file that is being scanned, and where in the file it stands."""
 
-    def __init__(self, blocks: Iterator[bytes], source: str) -> None:
+    def __init__(
+        self, blocks: Iterator[bytes], source: str, start: Bookmark, following: bytes | None
+    ) -> None:
         self.blocks = blocks
         self.source = source
-        self.data = b""
-        self.final = False
+        self.following = following or b""
+        self.data = start.held
+        self.is_full = False
         # The last offset that was asked about, with its line and the characters before it there.
-        self.offset, self.line, self.column = 0, 1, 0
+        self.offset, self.line, self.column = 0, start.line, start.column
 
     def slide(self, start: int) -> None:
         """Drop what is before `start`, and at least double the rest, so rescans stay linear."""
-        self._move_to(start)
+        self.move_to(start)
         parts = [self.data[start:]]
         missing = len(parts[0])
-        while missing >= 0 and not self.final:
+        while missing >= 0 and not self.is_full:
             block = next(self.blocks, None)
-            self.final = block is None
-            parts.append(block or b"")
+            self.is_full = block is None
+            parts.append(self.following if block is None else block)
             missing -= len(parts[-1])
         self.data, self.offset = b"".join(parts), 0
 
     def place(self, offset: int) -> Place:
         """The place of an offset, which is not before the last one."""
-        self._move_to(offset)
+        self.move_to(offset)
         start, end = self.data.rfind(b"\n", 0, offset) + 1, self.data.find(b"\n", offset)
         whole = len(self.data[start:offset].decode()) == self.column
         text = self.data[start : end if end >= 0 else None].decode() if whole else None
         return Place(self.source, self.line, self.column + 1, text)
 
-    def _move_to(self, offset: int) -> None:
+    def move_to(self, offset: int) -> None:
         if lines := count_lines(self.data, self.offset, offset):
             self.line, self.column = self.line + lines, 0
             self.offset = self.data.rfind(b"\n", 0, offset) + 1
@@ -56,29 +59,47 @@ class _Window:
 
 
 def scan_brackets(
-    scanner: Scanner, blocks: Iterator[bytes], source: str, skip_bad: bool
-) -> Iterator[None]:
-    """Feed the scanner a file, and pause after each block."""
-    window = _Window(blocks, source)
-    first_title, titles, position = None, 0, 0
+    scanner: Scanner,
+    blocks: Iterator[bytes],
+    source: str,
+    skip_bad: bool,
+    start: Bookmark = START,
+    following: bytes | None = None,
+) -> Generator[bool, None, Bookmark]:
+    """Feed the scanner a file. Pause after each block, and with True before each warning.
+
+    If the blocks are not the file's last, `following` is how the rest begins, as far as is
+    known, within one line. The result is then where to go on.
+    """
+    window = _Window(blocks, source, start, following)
+    first_title, titles, position = start.first_title, start.titles, 0
     while True:
         checkpoint()
-        event, offset, position = scanner.scan(window.data, position, window.final)
+        is_final = window.is_full and following is None
+        event, offset, position = scanner.scan(window.data, position, is_final)
         if event == "end":
-            yield
-            if window.final:
+            yield False
+            if window.is_full:
                 break
             window.slide(position)
             position = 0
         elif event == "title":
-            first_title = first_title or replace(window.place(offset), column=None)
+            first_title = first_title or Place(source, window.place(offset).line)
             titles += 1
         elif skip_bad:
+            yield True
             warn(f"skipped tree {scanner.trees_in_file}: {_FAULTS[event]}", window.place(offset))
         else:
             raise InputError(_FAULTS[event], window.place(offset))
+    if following is not None:
+        window.move_to(position)
+        held = window.data[position : len(window.data) - len(following)]
+        where = window.line, window.column, scanner.trees_in_file
+        return Bookmark(held, *where, titles, first_title, scanner.habits)
     if scanner.trees_in_file == 0:
         raise InputError("this file holds no bracketed trees and no CoNLL-U", Place(source))
     if titles:
+        yield True
         more = f", and {titles - 1:,} more" if titles > 1 else ""
         warn(f"skipped a line of text outside the trees{more}", first_title)
+    return START

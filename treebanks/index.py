@@ -11,6 +11,7 @@ import sys
 import zlib
 from array import array
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 from typing import IO, Any, cast
 
@@ -71,8 +72,30 @@ def store(chunks: Iterable[Corpus], output: PathLike) -> int:
     return trees
 
 
-def open_index(path: PathLike, vocabulary: Vocabulary, files: list[str]) -> Iterator[Corpus]:
-    """The index's corpora. Its labels are added to `vocabulary`, and its files to `files`."""
+def open_index(
+    path: PathLike, vocabulary: Vocabulary, files: list[str], only: int | None = None
+) -> Iterator[Corpus]:
+    """The index's corpora, or `only` the one in this position.
+
+    Its labels are added to `vocabulary`, and its files to `files`.
+    """
+    with _opened(path) as (file, directory):
+        if only is not None:
+            directory["segments"] = [directory["segments"][only]]
+        yield from _segments(file, directory, vocabulary, files)
+
+
+def segment_sizes(path: PathLike) -> list[int]:
+    """For each of the index's corpora, how many bytes it takes."""
+    with _opened(path) as (file, directory):
+        sizes = [sum(size for _, size, _ in each.values()) for each in directory["segments"]]
+        _require(min(sizes) >= 0 and sum(sizes) <= os.fstat(file.fileno()).st_size)
+        return list(map(int, sizes))
+
+
+@contextmanager
+def _opened(path: PathLike) -> Iterator[tuple[IO[bytes], Any]]:
+    """The file and its directory, in a context that explains what goes wrong with them."""
     _require_little_endian()
     place = Place(os.fspath(path))
     try:
@@ -84,7 +107,7 @@ def open_index(path: PathLike, vocabulary: Vocabulary, files: list[str]) -> Iter
             file.seek(max(0, os.fstat(file.fileno()).st_size - _TRAILER.size))
             *extent, magic = _TRAILER.unpack(file.read(_TRAILER.size))
             _require(magic == MAGIC)
-            yield from _segments(file, json.loads(bytes(_part(file, extent))), vocabulary, files)
+            yield file, json.loads(bytes(_part(file, extent)))
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", place) from None
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError, struct.error):

@@ -2,19 +2,21 @@
 
 import os
 from array import array
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
+from contextlib import nullcontext
 from itertools import accumulate, chain
 from math import inf
 
 from treebanks import _brackets, _conllu
 from treebanks._columns import shifted
+from treebanks.bookmarks import START, Bookmark
 from treebanks.brackets import scan_brackets
 from treebanks.conllu import scan_conllu
 from treebanks.corpus import Corpus, Vocabulary, dependency_corpus
 from treebanks.dependencies import VALUE_COLUMNS, Dependencies, value_vocabularies
 from treebanks.files import is_conllu, treebank_files
 from treebanks.index import is_index, open_index, store
-from treebase.errors import InputError, Place
+from treebase.errors import InputError, Place, diverted_warnings, warn
 from treebase.text import STANDARD_INPUT, PathLike, read_blocks, source_name
 
 CHUNK_NODES = 1 << 17
@@ -74,26 +76,34 @@ def read_chunks(
     extension: str | None = None,
     progress: Progress | None = None,
     chunk_nodes: float = CHUNK_NODES,
+    in_step: bool = False,
 ) -> Iterator[Corpus]:
     """The same trees as `load` gives, in one or more corpora that share a vocabulary.
 
     Each holds whole trees of one kind, and at most a block of text more than `chunk_nodes`
     nodes. An index comes in the segments in which it was written. The corpora also share
     their list of files, which grows as files are reached.
+
+    If `in_step`, the trees before a fault are given before its warning or error, and the last
+    corpus, which may be empty, knows all files. What a caller sees then does not depend on
+    where the corpora are cut.
     """
-    files = treebank_files(paths, encoding, extension)
-    if not files:
-        raise InputError("a treebank is needed: give a file, a folder, or - for standard input")
-    reader = _Reader(_meter(files, progress), encoding, skip_bad, chunk_nodes)
-    is_empty = True
-    for chunk in chain(chain.from_iterable(map(reader.read, files)), reader.flush()):
-        is_empty = False
-        yield chunk
-    if is_empty:
-        yield Corpus(reader.vocabulary, reader.names, *reader.brackets.take())
+    files = required_files(paths, encoding, extension)
+    reader = Reader(meter(files, progress), encoding, skip_bad, chunk_nodes, in_step)
+    yield from reader.finished(chain.from_iterable(map(reader.read, files)))
 
 
-def _meter(files: Sequence[PathLike], progress: Progress | None) -> Callable[[int], None]:
+def required_files(
+    paths: Iterable[PathLike], encoding: str | None, extension: str | None
+) -> list[PathLike]:
+    """The `treebank_files`, of which there must be some."""
+    if files := treebank_files(paths, encoding, extension):
+        return files
+    raise InputError("a treebank is needed: give a file, a folder, or - for standard input")
+
+
+def meter(files: Sequence[PathLike], progress: Progress | None) -> Callable[[int], None]:
+    """A function to call with each number of bytes read, which tells `progress` their sum."""
     sized = progress is not None and all(p != STANDARD_INPUT and os.path.isfile(p) for p in files)
     done, total = 0, sum(map(os.path.getsize, files)) if sized else None
 
@@ -106,7 +116,7 @@ def _meter(files: Sequence[PathLike], progress: Progress | None) -> Callable[[in
     return advance
 
 
-def _sniff(blocks: Iterator[bytes], name: str) -> tuple[bool, Iterator[bytes]]:
+def sniff(blocks: Iterator[bytes], name: str) -> tuple[bool, Iterator[bytes]]:
     """Whether the text is CoNLL-U, and all its blocks again. A block may end within a line."""
     seen, lines = [], b""
     for block in blocks:
@@ -119,48 +129,99 @@ def _sniff(blocks: Iterator[bytes], name: str) -> tuple[bool, Iterator[bytes]]:
     return bool(is_conllu(lines, name)), chain(seen, blocks)
 
 
-class _Reader:
+class Reader:
     """A scanner for each format, of which at most one holds trees at any time."""
 
     def __init__(
-        self, advance: Callable[[int], None], encoding: str | None, skip_bad: bool, limit: float
+        self,
+        advance: Callable[[int], None] | None,
+        encoding: str | None,
+        skip_bad: bool,
+        limit: float,
+        in_step: bool,
     ) -> None:
         self.advance, self.encoding, self.skip_bad, self.limit = advance, encoding, skip_bad, limit
+        self.in_step = in_step
         self.vocabulary = Vocabulary()
         self.names: list[str] = []
         self.brackets = _brackets.Scanner(self.vocabulary)
         self.conllu: _conllu.Scanner | None = None
+        self.bookmark = START
+        """Where the last call of `scan` stopped."""
+
+    def finished(self, chunks: Iterable[Corpus]) -> Iterator[Corpus]:
+        """The chunks that this reader gives, and then what it still holds."""
+        named = None
+        try:
+            for chunk in chain(chunks, self.flush()):
+                named = len(self.names)
+                yield chunk
+        except InputError:
+            if self.in_step:
+                yield from self.flush()
+            raise
+        if named is None or (self.in_step and named < len(self.names)):
+            yield Corpus(self.vocabulary, self.names, *self.brackets.take())
 
     def read(self, path: PathLike) -> Iterator[Corpus]:
         if path != STANDARD_INPUT and is_index(path):
             yield from self.flush()
             yield from open_index(path, self.vocabulary, self.names)
-            self.advance(os.path.getsize(path))
+            if self.advance is not None:
+                self.advance(os.path.getsize(path))
             return
-        name, number = source_name(path), len(self.names)
+        name = source_name(path)
+        remarks: list[str] = []
+        try:
+            with diverted_warnings(remarks.append) if self.in_step else nullcontext():
+                has_words, blocks = sniff(read_blocks(path, self.encoding, self.advance), name)
+        except InputError:
+            yield from self._remarking(remarks)
+            raise
+        yield from self._remarking(remarks)
+        yield from self.scan(name, has_words, blocks)
+
+    def scan(
+        self,
+        name: str,
+        has_words: bool,
+        blocks: Iterator[bytes],
+        start: Bookmark = START,
+        following: bytes | None = None,
+    ) -> Iterator[Corpus]:
+        """Read a file's clean text, or a part of it as `scan_brackets` describes."""
+        number = len(self.names)
         self.names.append(name)
-        has_words, blocks = _sniff(read_blocks(path, self.encoding, self.advance), name)
+        if has_words != (self.conllu is not None):
+            yield from self.flush()
+            self.conllu = None
+        scanner: Sized
         if has_words:
             if self.conllu is None:
-                yield from self.flush()
                 self.conllu = _conllu.Scanner(self.vocabulary, value_vocabularies(self.vocabulary))
-            for _ in scan_conllu(self.conllu, blocks, number, name, self.skip_bad):
-                if len(self.conllu) * _WORD_WEIGHT >= self.limit:
-                    yield dependency_corpus(self.conllu, self.vocabulary, self.names)
+            scanner, limit, is_last = self.conllu, self.limit / _WORD_WEIGHT, following is None
+            pauses = scan_conllu(self.conllu, blocks, number, name, self.skip_bad, start, is_last)
         else:
-            if self.conllu is not None:
+            scanner, limit = self.brackets, self.limit
+            self.brackets.begin_file(number, start.trees, start.habits)
+            pauses = scan_brackets(self.brackets, blocks, name, self.skip_bad, start, following)
+        for will_warn in self._bookmarking(pauses):
+            if len(scanner) >= limit or (will_warn and self.in_step):
                 yield from self.flush()
-            self.brackets.begin_file(number)
-            for _ in scan_brackets(self.brackets, blocks, name, self.skip_bad):
-                if len(self.brackets) >= self.limit:
-                    yield from self.flush()
+
+    def _remarking(self, remarks: list[str]) -> Iterator[Corpus]:
+        for remark in remarks:
+            yield from self.flush()
+            warn(remark)
+
+    def _bookmarking(self, pauses: Generator[bool, None, Bookmark]) -> Iterator[bool]:
+        self.bookmark = yield from pauses
 
     def flush(self) -> Iterator[Corpus]:
         if self.brackets:
             yield Corpus(self.vocabulary, self.names, *self.brackets.take())
         if self.conllu:
             yield dependency_corpus(self.conllu, self.vocabulary, self.names)
-        self.conllu = None
 
 
 def _joined(chunks: list[Corpus]) -> Corpus:

@@ -5,7 +5,7 @@ import os
 import sys
 import unicodedata
 import zlib
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import nullcontext
 from functools import partial
 from itertools import chain
@@ -121,7 +121,16 @@ def _clean_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) ->
             warn(f"read as {encoding.upper()} (--encoding overrides this)", Place(source))
     if encoding is not None:
         blocks = _transcode(blocks, source, encoding)
-    line, warned = 1, False
+    yield from mended_blocks(blocks, source)
+
+
+def mended_blocks(
+    blocks: Iterable[bytes], source: str, line: int = 1, warned: bool = False
+) -> Generator[bytes, None, bool]:
+    """The clean form of some lines in UTF-8 or Windows-1252, of which the first has this number.
+
+    The result is whether the user has been `warned`, by now, of text that is not UTF-8.
+    """
     for block in _cut_at_white_space(blocks):
         if not is_clean(block):
             if b"\0" in block:
@@ -141,6 +150,7 @@ def _clean_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) ->
             block = normalise(text.replace("\ufeff", "")).encode()
         line += count_lines(block, 0, len(block))
         yield block
+    return warned
 
 
 def _decode_line(line: bytes) -> str:

@@ -1,0 +1,45 @@
+"""All that a reader knows at some point of a text file, so that another can go on from there."""
+
+from typing import NamedTuple
+
+from treebase.errors import Place
+
+
+class Bookmark(NamedTuple):
+    """The default is the start of a file."""
+
+    held: bytes = b""
+    """Text that was read but belongs to what follows, such as half a tree."""
+    line: int = 1
+    column: int = 0
+    """Where the scanner goes on: before held brackets, and after held CoNLL-U comments."""
+    trees: int = 0
+    titles: int = 0
+    first_title: Place | None = None
+    habits: tuple[bool, bool] = (False, False)
+    """What the bracket scanner has learnt of the file's layout and backslashes."""
+    is_legacy: bool = False
+    """Whether the user has been told that the file is not UTF-8."""
+
+    def guess(self) -> "Bookmark":
+        """A likely bookmark for a later point between two trees, which counts from there."""
+        return Bookmark(habits=self.habits, is_legacy=self.is_legacy)
+
+    def agrees_with(self, guess: "Bookmark") -> bool:
+        """Whether reading from the guess gives the same trees, apart from their numbers."""
+        return not self.held and not self.column and guess == self.guess()
+
+    def then(self, later: "Bookmark") -> "Bookmark":
+        """The true form of a bookmark that was reached from a guess with which this agrees."""
+        lines, title = self.line - 1, later.first_title
+        if title is not None:
+            title = Place(title.source, lines + (title.line or 0))
+        return later._replace(
+            line=lines + later.line,
+            trees=self.trees + later.trees,
+            titles=self.titles + later.titles,
+            first_title=self.first_title or title,
+        )
+
+
+START = Bookmark()
