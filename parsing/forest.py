@@ -20,6 +20,7 @@ from parsing.sums import solve_in_logs
 from parsing.weights import Weighted, Weights, weights_of
 from parsing.yields import YieldAutomaton, yield_automaton
 from treeauto.automaton import Automaton, Deterministic
+from treebase.display import Drawable
 from treebase.errors import Unsupported
 from treebase.lattices import Lattice
 from treebase.semirings import COUNTING, LOG, TROPICAL, VITERBI, Divergent, Semiring
@@ -46,7 +47,7 @@ class Constituent(NamedTuple):
     end: int
 
 
-class Forest(Automaton[int]):
+class Forest(Automaton[int], Drawable):
     """A weighted set of derivations, as a hypergraph. A forest is true if it has one.
 
     Items are nodes and hedges, and the hedges are the states of an FCNS automaton. A node's

@@ -6,6 +6,8 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import attrgetter
 from typing import Any, NamedTuple, TypeAlias, TypeVar
 
+from treebase.display import Drawable
+
 T = TypeVar("T")
 
 EPSILON = "ε"
@@ -25,7 +27,7 @@ class Word(NamedTuple):
     """At the root of a whole sentence, its CoNLL-U as read. Trees are compared without this."""
 
 
-class Tree:
+class Tree(Drawable):
     """A node with its subtree. Words are leaves whose label is the word.
 
     A treebank's node has one label. A model of a formula may have any set of labels at a node,

@@ -37,6 +37,8 @@ from .analysis import label_formulas as label_formulas
 from .analysis import lexicon_formulas as lexicon_formulas
 from .checking import check as check
 from .conversion import to_conllu as to_conllu
+from .pictures.api import to_latex as to_latex
+from .pictures.api import to_svg as to_svg
 from .reasoning.comparison import Comparison as Comparison
 from .reasoning.comparison import compare as compare
 from .reasoning.conflicts import minimal_conflict as minimal_conflict

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping
 
+from treebase.errors import printable_json
 from treebase.tree import Tree
 
 
@@ -13,10 +14,10 @@ def json_object(fields: Mapping[str, object]) -> str:
 
 def _value(value: object) -> str:
     if isinstance(value, Tree):
-        return value.to_json()
+        return printable_json(value.to_json())
     if isinstance(value, Mapping):
         return json_object(value)
     if isinstance(value, frozenset | list | tuple):
         items = sorted(value) if isinstance(value, frozenset) else value
         return "[" + ", ".join(map(_value, items)) + "]"
-    return json.dumps(value, ensure_ascii=False)
+    return printable_json(json.dumps(value, ensure_ascii=False))

@@ -14,14 +14,20 @@ import json
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from itertools import chain
+from typing import TYPE_CHECKING
 
 from logic.constraints import Constraint
-from treebase.errors import InputError, printable
+from treebase.errors import InputError, printable, printable_json
 from treebase.text import STANDARD_INPUT
 from treelogic.checking import Judgement, check_chunks
 from treelogic.cli.options import add_formula_options, add_treebank_options, constraints_from
+from treelogic.cli.picture_options import add_html_option, new_page, write_page
 from treelogic.cli.reading import treebank_chunks
-from treelogic.results.tables import printable_json
+
+if TYPE_CHECKING:
+    from treelogic.pictures.figures import Figure
+    from treelogic.pictures.page import Page
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -31,6 +37,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--json", action="store_true", help="print a JSON object for each tree, then constraint"
     )
+    add_html_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
@@ -38,6 +45,8 @@ def run(arguments: argparse.Namespace) -> bool:
         raise InputError("the formulas and the trees cannot both come from standard input")
     constraints = constraints_from(arguments)
     summary = _Summary(constraints)
+    if arguments.html is not None:
+        return _write_page(arguments, constraints, summary)
     with treebank_chunks(arguments, streaming=not arguments.summary) as chunks:
         for judgement in check_chunks(constraints, chunks):
             summary.add(judgement)
@@ -46,6 +55,28 @@ def run(arguments: argparse.Namespace) -> bool:
                     print(line)
     if summary.failing and not (arguments.summary or arguments.json):
         print()
+    print(*(summary.as_json() if arguments.json else summary.as_text()), sep="\n")
+    return not summary.failing
+
+
+def _write_page(
+    arguments: argparse.Namespace, constraints: Sequence[Constraint], summary: "_Summary"
+) -> bool:
+    """The page takes the place of the list of trees."""
+    from treelogic.pictures.page import blocks
+    from treelogic.pictures.subjects import judgement_figures
+
+    page = new_page(arguments, "check")
+
+    def figures(judgement: Judgement) -> "Iterator[Figure]":
+        summary.add(judgement)
+        page.sources[judgement.file] = None
+        return judgement_figures(judgement, _rounded_down(judgement.score))
+
+    with treebank_chunks(arguments, streaming=False) as chunks:
+        page.add(blocks(chain.from_iterable(map(figures, check_chunks(constraints, chunks)))))
+    summary.describe(page)
+    write_page(arguments, page)
     print(*(summary.as_json() if arguments.json else summary.as_text()), sep="\n")
     return not summary.failing
 
@@ -101,13 +132,22 @@ class _Summary:
             self._trees[constraint.name] += 1
             self._nodes[constraint.name] += len(nodes)
 
+    def describe(self, page: "Page") -> None:
+        page.unit, page.group_kind = "failures", "constraint"
+        page.groups = [constraint.name for constraint in self._constraints]
+        page.facts.append((f"{self.failing:,}", f"of {self._checked:,} trees fail"))
+        page.count(page.rows, "failures", "at nodes" if page.rows != 1 else "at a node")
+        page.facts.append((self._mean_score(), "mean score"))
+
+    def _mean_score(self) -> str:
+        return _rounded_down(1 - self._lost / max(self._checked, 1))
+
     def as_text(self) -> Iterator[str]:
         yield "failing trees  failing nodes  weight  constraint"
         for c in self._constraints:
             counts = f"{self._trees[c.name]:13}  {self._nodes[c.name]:13}"
             yield f"{counts}  {float(c.weight):6g}  {printable(c.name)}"
-        mean = _rounded_down(1 - self._lost / max(self._checked, 1))
-        yield f"{self.failing} of {self._checked} trees fail; mean score {mean}"
+        yield f"{self.failing} of {self._checked} trees fail; mean score {self._mean_score()}"
 
     def as_json(self) -> Iterator[str]:
         for c in self._constraints:

@@ -10,6 +10,7 @@ examples:
 """
 
 import argparse
+import sys
 
 from logic.constraints import conjunction_of
 from logic.labels.classes import LabelMode, mode_note
@@ -21,12 +22,20 @@ from treelogic.cli.options import (
     add_labels_option,
     constraints_from,
 )
+from treelogic.cli.picture_options import (
+    add_html_option,
+    add_picture_option,
+    new_page,
+    picture,
+    write_page,
+)
 from treelogic.cli.reasoning import (
     add_setting_options,
     axioms_from,
     marked,
 )
 from treelogic.json_text import json_object
+from treelogic.pictures.subjects import comparison_figures, figures_of
 from treelogic.reasoning.comparison import compare
 
 _MEANINGS = {
@@ -41,7 +50,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     add_formula_options(parser)
     add_labels_option(parser, "one")
     add_setting_options(parser)
-    parser.add_argument("--json", action="store_true", help="print the result as JSON")
+    forms = parser.add_mutually_exclusive_group()
+    forms.add_argument("--json", action="store_true", help="print the result as JSON")
+    add_picture_option(forms)
+    add_html_option(parser)
     add_encoding_option(parser)
 
 
@@ -53,6 +65,7 @@ def run(arguments: argparse.Namespace) -> bool:
         for given in arguments.formulas
     )
     labels: LabelMode = arguments.labels or "one"
+    page = None if arguments.html is None else new_page(arguments, "compare")
     comparison = compare(
         first,
         second,
@@ -62,7 +75,21 @@ def run(arguments: argparse.Namespace) -> bool:
         head_rules=arguments.head_rules,
     )
     sides = {"first": comparison.only_first, "second": comparison.only_second}
-    if arguments.json:
+    if page is not None:
+        from treelogic.pictures.page import blocks
+
+        page.headings = [
+            f"{side}: {text}" for side, text in zip(sides, page.headings[-2:], strict=True)
+        ] + page.headings[:-2]
+        page.facts = [
+            (comparison.relation, f"{_MEANINGS[comparison.relation]} {mode_note(labels)}")
+        ]
+        page.unit, page.source_kind, page.in_brackets = "distinguishing trees", "", True
+        page.add(blocks(comparison_figures(comparison)))
+        write_page(arguments, page)
+    if arguments.picture:
+        sys.stdout.writelines(picture(arguments, figures_of(comparison)))
+    elif arguments.json:
         fields: dict[str, object] = {"relation": comparison.relation, "labels": labels}
         for side, verdict in sides.items():
             fields |= {f"only_{side}": verdict.witness, f"only_{side}_bindings": verdict.bindings}

@@ -41,6 +41,8 @@ from treelogic.cli.options import (
     positive_number,
 )
 from treelogic.cli.parse_answers import SEMIRINGS, TREES_SHOWN, Answer
+from treelogic.cli.parse_pictures import Gallery
+from treelogic.cli.picture_options import add_html_option, add_picture_option
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
 from treelogic.sentences import SentenceParser, Words, split_tags, words_of
 
@@ -63,6 +65,8 @@ _EXCLUDES = {
     "algorithm": ("lattice", "tagged", "prefix", "soft"),
     "soft": ("count", "all", "limit"),
     "show": ("count", "total", "posteriors", "forest", "algorithm"),
+    "picture": ("count", "total", "posteriors", "forest", "algorithm", "json"),
+    "html": ("count", "total", "posteriors", "forest", "algorithm"),
     **SOURCE_EXCLUDES,
 }
 
@@ -104,9 +108,8 @@ def _add_input_options(parser: argparse.ArgumentParser) -> None:
 
 
 def _add_output_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group(
-        f"output (default: the count and {TREES_SHOWN} trees)"
-    ).add_argument
+    group = parser.add_argument_group(f"output (default: the count and {TREES_SHOWN} trees)")
+    add = group.add_argument
     add("--count", action="store_true", help="one number, or inf, per sentence")
     add(
         "--unit",
@@ -137,6 +140,8 @@ def _add_output_options(parser: argparse.ArgumentParser) -> None:
     add("--algorithm", metavar="NAME", help="recognise by bottom-up, top-down, cky or earley")
     add("--trace", action="store_true", help="print that algorithm's items and chart")
     add("--json", action="store_true", help="print JSON Lines")
+    add_picture_option(group)
+    add_html_option(group)
 
 
 def run(arguments: argparse.Namespace) -> bool:
@@ -144,7 +149,7 @@ def run(arguments: argparse.Namespace) -> bool:
     parser = _sentence_parser(arguments)
     if foreign := parser.foreign_labels():
         warn(foreign)
-    parsed = False
+    parsed, gallery = False, Gallery(arguments)
     failures: list[tuple[type[BudgetExceeded | InputError], str, Place]] = []
     for number, (place, text, words) in enumerate(_inputs(parser, arguments)):
         answer = Answer(parser, words, text, place, arguments)
@@ -163,7 +168,9 @@ def run(arguments: argparse.Namespace) -> bool:
         if failure:
             failures.append(failure)
             answer.fail(question, failure[1])
+        gallery.add(answer.figures)
         sys.stdout.flush()
+    gallery.finish()
     if failures:
         kind, cause, place = failures[0]
         more = f" ({len(failures)} sentences have no answer)" if len(failures) > 1 else ""

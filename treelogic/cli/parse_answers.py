@@ -4,7 +4,7 @@ import argparse
 import json
 import math
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
@@ -12,9 +12,11 @@ from grammars.cfg import CFG
 from parsing.forest import Forest, Parse
 from treebase import semirings
 from treebase.counts import format_count
-from treebase.errors import Place, printable, warn
+from treebase.errors import Place, printable, printable_json, warn
 from treebase.lattices import Lattice
 from treebase.tree import Tree
+from treelogic.cli.parse_pictures import is_drawn, parse_diagram
+from treelogic.pictures.figures import Diagram, Figure
 from treelogic.sentences import SentenceParser, Words, counted_noun
 
 if TYPE_CHECKING:
@@ -51,6 +53,8 @@ class _Shown(NamedTuple):
 
     tree: Tree
     view: str | None = None
+    diagram: Diagram | None = None
+    """Whichever of the two is shown, if a picture or a page is wanted."""
 
     @property
     def text(self) -> str:
@@ -67,6 +71,8 @@ class Answer:
     sentence: str
     place: Place
     arguments: argparse.Namespace
+    figures: list[Figure] = field(default_factory=list)
+    """What was answered, for `--picture` and `--html`."""
 
     def give(self, question: str) -> bool:
         return bool(getattr(self, question)())
@@ -74,13 +80,14 @@ class Answer:
     def is_paragraph(self, question: str) -> bool:
         """Whether the answer is any number of lines, so that a blank one must set it apart."""
         one_line = question in ("count", "best", "total", "algorithm") and not self.arguments.trace
-        return not (one_line or self.arguments.json)
+        return not (one_line or self.arguments.json or self.arguments.picture)
 
     def fail(self, question: str, cause: str) -> None:
         """Keep the place of an input whose answer is unknown."""
         nulls = dict.fromkeys(_NULL_KEYS[question])
         lines = {"best": _NO_TREE, "count": "unknown", "total": "unknown", "algorithm": "unknown"}
         self._print(lines.get(question), **nulls, error=cause)
+        self._record(None, f"no answer: {cause}")
         warn(f"no answer: {cause}", self.place)
 
     def count(self) -> bool:
@@ -96,18 +103,22 @@ class Answer:
         if not forest:
             if bare:
                 return self._no_parse(None, tree=None, count=0, **self._unit(forest))
-            self._print(f"{self.sentence}: no parse: {self.parser.why_no_parse(self.words)}")
+            reason = f"no parse: {self.parser.why_no_parse(self.words)}"
+            self._print(f"{self.sentence}: {reason}")
+            self._record(None, reason)
             return False
         count = forest.count()
         limit = self.arguments.limit or (math.inf if self.arguments.all else TREES_SHOWN)
         listed = self._listed(forest)
         if count == limit == math.inf and not listed.has_finitely_many_trees():
             warn("there are infinitely many parses; --limit K ends the list", self.place)
+        heading = _heading(count, limit, counted_noun(forest), listed.unit == "trees")
         if not bare:
-            heading = _heading(count, limit, counted_noun(forest), listed.unit == "trees")
             self._print(f"{self.sentence}: {heading}")
         for tree in _first(listed, limit):
-            self._print_shown(self._shown(forest, tree), [], [], count=count, **self._unit(forest))
+            shown = self._shown(forest, tree)
+            self._print_shown(shown, [], [], count=count, **self._unit(forest))
+            self._record(shown.diagram, heading)
         return True
 
     def best(self) -> bool:
@@ -194,10 +205,19 @@ class Answer:
 
     def _shown(self, forest: Forest | None, listed: Tree) -> _Shown:
         if self._view is None or self.parser.formalism is None:
-            return _Shown(listed)
+            return _Shown(listed, None, self._diagram(forest, listed))
         terms = cast("TermForest", forest)
-        view = self.parser.formalism.views[self._view]
-        return _Shown(terms.derived(listed), str(view(terms, listed)))
+        view = self.parser.formalism.views[self._view](terms, listed)
+        return _Shown(terms.derived(listed), str(view), self._diagram(forest, view))
+
+    def _diagram(self, forest: Forest | None, shown: Tree | str) -> Diagram | None:
+        if not is_drawn(self.arguments):
+            return None
+        return parse_diagram(shown, cast("TermForest", forest) if self._view else None)
+
+    def _record(self, diagram: Diagram | None, note: str) -> None:
+        if is_drawn(self.arguments):
+            self.figures.append(Figure(diagram, self.sentence, note=note))
 
     def _print_shown(
         self, shown: _Shown, before: list[str], after: list[str], **fields: object
@@ -206,6 +226,8 @@ class Answer:
         if self.arguments.json:
             view = {} if self._view is None else {self._view: shown.view}
             self._print(None, tree=str(shown.tree), **view, **fields)
+            return
+        if self.arguments.picture:
             return
         text = shown.text
         rows = [[*before, text, *after]]
@@ -237,10 +259,12 @@ class Answer:
             fields |= {"logprob": logprob, "penalty": penalty, "broken": names}
             notes = [f"breaks {', '.join(names)}"] if names else []
         self._print_shown(shown, [f"{score:.6f}"] if with_weight else [], notes, **fields)
+        self._record(shown.diagram, "; ".join([f"log weight {score:.6f}", *notes]))
 
     def _no_parse(self, text: str | None, **fields: object) -> bool:
         reason = self.parser.why_no_parse(self.words)
         self._print(text, **fields, reason=reason)
+        self._record(None, f"no parse: {reason}")
         warn(f"no parse: {reason}", self.place)
         return False
 
@@ -253,7 +277,7 @@ class Answer:
         if self.arguments.json:
             pairs = {"sentence": self.sentence, **fields}.items()
             print("{" + ", ".join(f'"{key}": {_json(value)}' for key, value in pairs) + "}")
-        elif text is not None:
+        elif text is not None and not self.arguments.picture:
             print(printable(text))
 
 
@@ -283,4 +307,4 @@ def _json(value: object) -> str:
         return f'"{format_count(value.numerator)}{below}"'
     if type(value) is int:
         return format_count(value)
-    return json.dumps(value, ensure_ascii=False)
+    return printable_json(json.dumps(value, ensure_ascii=False))

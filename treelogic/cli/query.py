@@ -10,6 +10,7 @@ examples:
   treelogic query --pdl '@NP & [down^+]!/^NN/' --count examples/sample.ptb
   treelogic query --mso 'NP(x) & PP(y) & x down y' --csv examples/sample.ptb
   treelogic query --tregex 'NP < PP' --show drawing examples/sample.ptb
+  treelogic query --tregex 'NP < PP' --html matches.html examples/sample.ptb
   treelogic query --tregex 'PP < IN=p' --by p.word examples/sample.ptb
   treelogic query --tregex 'NP < PP' --tregex 'VP < PP' --table examples/sample.ptb
   treelogic query --pdl 'DT & <next>JJ' --json - < examples/sample.ptb
@@ -37,6 +38,13 @@ from treelogic.cli.options import (
     formula_from,
     positive_integer,
 )
+from treelogic.cli.picture_options import (
+    add_html_option,
+    add_picture_option,
+    new_page,
+    picture,
+    write_page,
+)
 from treelogic.cli.reading import add_form_options, treebank_chunks
 from treelogic.results.absent import watching_labels
 from treelogic.results.counting import counts_by_file, frequencies
@@ -55,6 +63,8 @@ _CLASHES = {
     "by": (*_LISTING, "table", "limit"),
     "table": (*_LISTING, "limit"),
     "per_file": (*_LISTING, "limit"),
+    "picture": ("count", "by", "table", "per_file", "where", "pretty", "html"),
+    "html": ("by", "table", "per_file", "show", "where", "pretty"),
     "trees": ("node", "bindings"),
     "invert": ("node", "bindings"),
 }
@@ -78,6 +88,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--show", metavar="VIEW", choices=VIEWS, help=f"{', '.join(VIEWS)} (default: sentence)"
     )
     add_form_options(forms)
+    add_picture_option(forms)
+    add_html_option(group)
     add = group.add_argument
     add("--pretty", action="store_true", help="indent the brackets of subtree (implied) or tree")
     add("--where", action="store_true", help="give file:tree:node in every view")
@@ -110,6 +122,8 @@ def run(arguments: argparse.Namespace) -> bool:
     if arguments.table or len(formulas) > 1 or (arguments.per_file and not arguments.by):
         return _print_table(arguments, formulas)
     (formula,) = formulas.values()
+    if arguments.html is not None:
+        return _write_page(arguments, formula)
     if arguments.by:
         return _print_frequencies(arguments, formula)
     return (_print_count if arguments.count else _print_matches)(arguments, formula)
@@ -124,11 +138,13 @@ def _refuse_clashes(arguments: argparse.Namespace) -> None:
         arguments.form != "text" or arguments.show not in (None, "subtree", "tree")
     ):
         raise InputError("--pretty goes with --show subtree or --show tree")
+    if arguments.html is not None and arguments.form != "text":
+        raise InputError(f"--html and --{arguments.form} do not go together")
     if arguments.column and arguments.form == "text":
         raise InputError("--column goes with --csv, --tsv or --json")
     if len(arguments.formulas) > 1 and not arguments.explain:
         is_count = arguments.count or arguments.per_file or arguments.table
-        if not is_count or arguments.by or arguments.limit:
+        if not is_count or arguments.by or arguments.limit or arguments.html:
             raise InputError(
                 "this takes one formula, unless it is for a whole --table; join the parts with &"
             )
@@ -263,9 +279,38 @@ def _print_matches(arguments: argparse.Namespace, formula: Formula) -> bool:
     return found
 
 
+def _write_page(arguments: argparse.Namespace, formula: Formula) -> bool:
+    from treelogic.pictures.page import blocks
+    from treelogic.pictures.subjects import match_figures
+
+    search, page, trees = _search(arguments, formula), new_page(arguments, "query"), 0
+    for name in arguments.node or ():
+        variable_index(name, search.variables)
+    with _chunks(arguments, [formula]) as chunks:
+        every = (_matches(arguments, search, chunk) for chunk in chunks)
+        for matches in first_matches(every, arguments.limit) if arguments.limit else every:
+            page.sources |= dict.fromkeys(matches.corpus.files)
+            trees += len(matches.corpus)
+            shown = at_names(matches, arguments.node) if arguments.node else matches
+            page.add(blocks(match_figures(shown)))
+    page.unit, page.group_kind = "trees" if _by_tree(arguments) else search.unit, "label"
+    page.count(page.rows, page.unit, "found")
+    page.count(trees, "trees", "read")
+    page.count(len(page.sources), "files")
+    write_page(arguments, page)
+    print(page.rows if arguments.count else f"{page.facts[0][0]} {page.facts[0][1]}")
+    if not page.rows:
+        _explain_nothing(arguments, search)
+    return page.rows > 0
+
+
 def _renderer(
     arguments: argparse.Namespace, variables: tuple[str, ...]
 ) -> Callable[[Iterator[Matches]], Iterator[str]]:
+    if arguments.picture:
+        from treelogic.pictures.subjects import match_figures
+
+        return lambda results: picture(arguments, chain.from_iterable(map(match_figures, results)))
     if arguments.form == "json":
         more = parse_fields(arguments.column or (), variables)
         return lambda results: _batched(json_lines(m, more) for m in results)

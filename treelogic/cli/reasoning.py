@@ -8,6 +8,7 @@ from treebase.errors import printable
 from treebase.tree import Tree
 from treelogic.cli.grammar_input import add_mode_option
 from treelogic.cli.options import constraints_from
+from treelogic.pictures.figures import annotated_label
 
 
 def add_setting_options(parser: argparse.ArgumentParser) -> None:
@@ -36,7 +37,7 @@ def marked(tree: Tree, bindings: Bindings) -> str:
             names.setdefault(number, []).append(variable)
 
     def label(number: int, node: Tree) -> str:
-        text = node.label + "".join(f"[{name}={v}]" for name, v in node.attributes.items())
+        text = annotated_label(node)
         return f"[[{','.join(names[number])}={text}]]" if number in names else text
 
     nodes = enumerate(tree.nodes(), 1)

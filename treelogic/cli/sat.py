@@ -20,7 +20,7 @@ from logic.labels.classes import mode_note
 from logic.printer import show
 from logic.sentences import core_logic, negated
 from logic.syntax import Formula
-from treebase.errors import BudgetExceeded, printable, warn
+from treebase.errors import BudgetExceeded, InputError, printable, warn
 from treelogic.cli.grammar_input import grammar_from
 from treelogic.cli.options import (
     add_encoding_option,
@@ -29,12 +29,14 @@ from treelogic.cli.options import (
     constraints_from,
     positive_integer,
 )
+from treelogic.cli.picture_options import add_picture_option, picture
 from treelogic.cli.reasoning import (
     add_setting_options,
     axioms_from,
     marked,
 )
 from treelogic.json_text import json_object
+from treelogic.pictures.figures import Figure
 from treelogic.reasoning.satisfiability import checked_models, verdict_on
 from treelogic.reasoning.setting import Setting
 
@@ -69,11 +71,15 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--stats", action="store_true", help="show the size of each subformula's automaton"
     )
-    parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    forms = parser.add_mutually_exclusive_group()
+    forms.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    add_picture_option(forms)
     add_encoding_option(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    if arguments.picture and arguments.emit:
+        raise InputError("--picture and --emit do not go together")
     constraints = constraints_from(arguments, spell_heads=False)
     formulas = [constraint.formula for constraint in constraints]
     setting = Setting.of(
@@ -103,7 +109,10 @@ def run(arguments: argparse.Namespace) -> bool:
         report |= {"valid": not report["satisfiable"], "counterexample": report["witness"]}
     elif not report["satisfiable"] and len(constraints) + len(setting.axioms) > 1:
         report["conflict"] = _conflict(constraints, setting)
-    print(json_object(report) if arguments.json else "\n".join(_lines(report)))
+    if arguments.picture:
+        sys.stdout.writelines(picture(arguments, _figures(report)))
+    else:
+        print(json_object(report) if arguments.json else "\n".join(_lines(report)))
     return bool(report.get("valid", report["satisfiable"]))
 
 
@@ -163,6 +172,16 @@ def _lines(report: dict[str, Any]) -> list[str]:
         there_is = f"there is {'a' if check['model'] else 'no'} {tree}"
         lines.append(f"z3 agrees: {there_is} of up to {check['nodes']} nodes")
     return lines + _size_table(report.get("stats", []))
+
+
+def _figures(report: dict[str, Any]) -> list[Figure]:
+    """The trees, under all else that there is to say."""
+    from treelogic.pictures.subjects import tree_figure
+
+    figures = [Figure(None, line) for line in _lines(report | {"models": []})]
+    if "models" in report or report["witness"] is None:
+        return figures + [tree_figure(model) for model in report.get("models", ())]
+    return [*figures, tree_figure(report["witness"], bindings=report["bindings"])]
 
 
 def _size_table(sizes: list[dict[str, Any]]) -> list[str]:

@@ -11,10 +11,11 @@ import argparse
 import json
 import sys
 
+from treebase.errors import printable_json
 from treelogic.cli.options import add_treebank_options
 from treelogic.cli.reading import add_form_options, treebank_chunks
 from treelogic.results.statistics import statistics
-from treelogic.results.tables import printable_json, table_lines
+from treelogic.results.tables import table_lines
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -8,6 +8,7 @@ from logic.labels.classes import LabelMode
 from logic.mso.syntax import Mso, free_variables, is_set
 from logic.sentences import as_query
 from logic.syntax import And, Formula, Not
+from treebase.display import Drawable
 from treebase.errors import InputError, warn
 from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms, Verdict, verdict_from, verdict_on
@@ -21,7 +22,7 @@ _LARGEST_TO_MINIMISE = 200
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class Comparison(Drawable):
     """`only_first` says whether some match of the first query is not one of the second. If so,
     it has a smallest tree that shows it, and the match as its bindings."""
 

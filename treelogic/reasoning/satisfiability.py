@@ -10,6 +10,7 @@ from logic.models import Models
 from logic.sentences import negated
 from logic.syntax import Formula
 from logic.witnesses import Bindings, solution
+from treebase.display import Drawable
 from treebase.errors import InternalError, WitnessTooLarge, warn
 from treebase.text import PathLike
 from treebase.tree import Tree
@@ -22,7 +23,7 @@ Axioms: TypeAlias = Iterable[Constraint | Formula | str]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Verdict:
+class Verdict(Drawable):
     """Whether there is a tree of some kind. It is true if there is.
 
     `witness` is such a tree. It is None if there is none, and also, with a warning, if the one

@@ -24,9 +24,10 @@ def draw(tree: TreeWords, marks: Mapping[int, str], paint: Paint, width: int) ->
     """
     titles = {node: _title(tree, node, marks) for node in range(tree.root, tree.end)}
     if not tree.corpus.is_dependency:
-        centres, needed = _centres(tree, titles)
+        sizes = {node: max(display_width(title), 1) for node, title in titles.items()}
+        columns, needed = centres(range(tree.root, tree.end), tree.corpus.children, sizes, _GAP)
         if needed <= width:
-            return _top_down(tree, titles, centres, paint)
+            return _top_down(tree, titles, columns, paint)
     return _outline(tree, titles, paint)
 
 
@@ -40,26 +41,30 @@ def _title(tree: TreeWords, node: int, marks: Mapping[int, str]) -> str:
     return printable(title)
 
 
-def _centres(tree: TreeWords, titles: dict[int, str]) -> tuple[dict[int, int], int]:
-    """The column of each node, and the whole width. Each subtree has a box of its own."""
-    children, nodes = tree.corpus.children, range(tree.root, tree.end)
+def centres(
+    nodes: range, children: Callable[[int], Iterator[int]], sizes: Mapping[int, int], gap: int
+) -> tuple[dict[int, int], int]:
+    """The middle of each node, and the whole width, in the unit of the nodes' `sizes`.
+
+    Each subtree has a box of its own, so the words keep their order. Takes linear time.
+    """
     below: dict[int, int] = {}
     widths: dict[int, int] = {}
     for node in reversed(nodes):
-        below[node] = sum(widths[child] + _GAP for child in children(node)) - _GAP
-        widths[node] = max(below[node], display_width(titles[node]), 1)
-    lefts = {tree.root: 0}
+        below[node] = sum(widths[child] + gap for child in children(node)) - gap
+        widths[node] = max(below[node], sizes[node])
+    lefts = {nodes[0]: 0}
     for node in nodes:
         left = lefts[node] + (widths[node] - 1) // 2 - (below[node] - 1) // 2
         for child in children(node):
-            lefts[child], left = left, left + widths[child] + _GAP
+            lefts[child], left = left, left + widths[child] + gap
     centres: dict[int, int] = {}
     for node in reversed(nodes):
-        size = max(display_width(titles[node]), 1)
+        size = sizes[node]
         under = [centres[child] for child in children(node)] or [0]
         least, most = lefts[node] + (size - 1) // 2, lefts[node] + widths[node] - 1 - size // 2
         centres[node] = min(max((under[0] + under[-1]) // 2, least), most)
-    return centres, widths[tree.root]
+    return centres, widths[nodes[0]]
 
 
 def _top_down(

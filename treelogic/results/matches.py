@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias, overload
 
 from logic.pdl.evaluate import NodeSet
 from treebanks.corpus import Corpus
+from treebase.display import Drawable
 from treebase.errors import InputError
 from treebase.tree import Tree
 from treelogic.results.words import TreeWords, members
@@ -24,7 +25,7 @@ Row: TypeAlias = tuple[int, Values]
 
 
 @dataclass(frozen=True, repr=False)
-class Match:
+class Match(Drawable):
     """A node at which a formula holds. Each property is worked out when it is asked for.
 
     For MSO, the node is the value of the first node variable, or else the root.
@@ -126,7 +127,7 @@ class Match:
         return f"<Match {self.file}:{self.tree_number}:{self.node} {self.label}>"
 
 
-class Matches(Sequence[Match]):
+class Matches(Sequence[Match], Drawable):
     """The matches of a query in document order. Neither `count()` nor `len` lists them.
 
     `variables` are the names that each match gives values to. Where `names_only`, as in MSO,

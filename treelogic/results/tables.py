@@ -5,12 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from treebase.counts import format_count
-from treebase.errors import display_width, printable
+from treebase.errors import display_width, printable, printable_json
 from treelogic.results.fields import Cell
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")
-# JSON lets these stand raw in a string, but a terminal obeys them.
-_HIGH_CONTROLS = {code: f"\\u{code:04x}" for code in range(0x7F, 0xA0)}
 
 
 def table_lines(titles: Sequence[str], rows: Iterable[Sequence[Cell]], form: str) -> Iterator[str]:
@@ -24,11 +22,6 @@ def table_lines(titles: Sequence[str], rows: Iterable[Sequence[Cell]], form: str
         separator.join([_spreadsheet_cell(cell, separator) for cell in row]) + "\n"
         for row in chain([titles], rows)
     )
-
-
-def printable_json(text: str) -> str:
-    """The same JSON value, with no raw control character in its strings."""
-    return text if text.isprintable() else text.translate(_HIGH_CONTROLS)
 
 
 def _json_row(titles: Sequence[str], row: Sequence[Cell]) -> str:

@@ -1,0 +1,94 @@
+"""Figures as LaTeX: trees for the package `forest`, and arcs for `tikz-dependency`."""
+
+from collections.abc import Iterable, Iterator
+
+from treebase.errors import printable
+from treelogic.pictures.figures import Diagram, Figure
+
+_DEEPEST_INDENT = 30
+_ESCAPES = str.maketrans(
+    {
+        **{char: f"\\{char}" for char in "#$%_"},
+        # `\&` parts the words of a sentence, and `\{` is a brace to forest's parser.
+        "&": r"\symbol{38}",
+        "{": r"\textbraceleft{}",
+        "}": r"\textbraceright{}",
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+        '"': r"\texttt{\symbol{34}}",
+        "`": r"\textasciigrave{}",
+        "ε": r"\ensuremath{\varepsilon}",
+    }
+)
+
+
+def latex(figures: Iterable[Figure]) -> Iterator[str]:
+    """The lines of an environment for each figure, after its caption as a comment."""
+    for number, figure in enumerate(figures):
+        if number:
+            yield "\n"
+        if figure.caption:
+            # TeX reads ^^M as a line end wherever it reads a name, but never within a comment.
+            yield f"% {printable(figure.caption)}\n"
+        if figure.diagram is not None:
+            yield from (_arcs if figure.diagram.positions else _forest)(figure, figure.diagram)
+
+
+def _escaped(text: str) -> str:
+    table = _ESCAPES if text == "ε" else _IN_WORDS
+    return printable(text).translate(table).replace("--", "-{}-").replace("--", "-{}-")
+
+
+_IN_WORDS = {code: text for code, text in _ESCAPES.items() if code != ord("ε")}
+
+
+def _title(text: str, names: str | None) -> str:
+    if names is None:
+        return _escaped(text)
+    return rf"\textbf{{{_escaped(f'{names}={text}' if names else text)}}}"
+
+
+def _forest(figure: Figure, diagram: Diagram) -> Iterator[str]:
+    marks, parents = figure.marks(), diagram.parents()
+    depths = [0] * (len(parents) + 1)
+    for node, parent in enumerate(parents[1:], 1):
+        depths[node] = depths[parent] + 1
+    line = r"\begin{forest}" + (" for tree={l sep=2em}" if diagram.edges else "")
+    for node, label in enumerate(diagram.labels):
+        options = ["draw, rounded corners"] if node in marks else []
+        options += ["fill=black!12"] if node == figure.match else []
+        if diagram.dashed and diagram.dashed[node]:
+            options.append("edge=dashed")
+        if diagram.edges and node:
+            address = _escaped(diagram.edges[node])
+            options.append(rf"edge label={{node[midway, fill=white, font=\tiny]{{{address}}}}}")
+        if node and diagram.sizes[node - 1] == 2:
+            line += " "
+        else:
+            yield f"{line}\n"
+            line = "  " * min(depths[node], _DEEPEST_INDENT)
+        line += "[" + ", ".join([f"{{{_title(label, marks.get(node))}}}", *options])
+        line += "]" * (depths[node] - depths[node + 1] + 1)
+    yield f"{line}\n"
+    yield "\\end{forest}\n"
+
+
+def _arcs(figure: Figure, diagram: Diagram) -> Iterator[str]:
+    marks, order, heads = figure.marks(), diagram.word_order(), diagram.parents()
+    columns = {node: column for column, node in enumerate(order, 1)}
+    yield "\\begin{dependency}\n"
+    yield "  \\begin{deptext}[column sep=1em]\n"
+    for cells in (
+        [_title(diagram.forms[node], marks.get(node)) for node in order],
+        [_escaped(diagram.labels[node]) for node in order],
+    ):
+        yield "    " + r" \& ".join(f"{{{cell}}}" for cell in cells) + " \\\\\n"
+    yield "  \\end{deptext}\n"
+    for node, column in columns.items():
+        start = f"depedge{{{columns[heads[node]]}}}" if heads[node] in columns else "deproot"
+        yield f"  \\{start}{{{column}}}{{{_escaped(diagram.edges[node])}}}\n"
+    yield "\\end{dependency}\n"

@@ -1,0 +1,341 @@
+"use strict";
+// Users' text only ever enters the document as text nodes. page.py describes the blocks.
+
+const ROWS_A_PAGE = 50, MOST_BARS = 300, OPEN_AT_FIRST = 6, CONTEXT = 40, MOST_DRAWN = 20000;
+const byId = (id) => document.getElementById(id);
+const about = JSON.parse(byId("about").textContent);
+const number = (n) => n.toLocaleString("en");
+const folded = (text) => text.normalize("NFC").toLowerCase();
+const rows = [];
+const state = { shown: [], page: 0, source: null, group: null };
+
+function element(tag, className, ...children) {
+  const made = document.createElement(tag);
+  if (className) made.className = className;
+  made.append(...children);
+  return made;
+}
+
+// Reading the blocks
+
+class Tree {
+  constructor(strings, [labels, sizes, idLeaf, edges, dashed, forms, order, levels]) {
+    Object.assign(this, { strings, labels, sizes, idLeaf, edges, dashed, forms, order, levels });
+  }
+  label(node) { return this.strings[this.labels[node]]; }
+  edge(node) { return this.strings[this.edges[node]]; }
+  word(node) { return this.strings[(this.forms ?? this.labels)[node]]; }
+  covers(above, node) { return above !== null && above <= node && node < above + this.sizes[above]; }
+
+  /** The nodes that are words, in the order of the sentence. */
+  words(top = 0) {
+    if (this.order) return this.order.filter((node) => this.covers(top, node));
+    const found = [];
+    for (let node = top; node < top + this.sizes[top]; node++)
+      if (this.sizes[node] === 1 && node !== this.idLeaf) found.push(node);
+    return found;
+  }
+  text(top = 0) { return this.words(top).map((node) => this.word(node)).join(" "); }
+
+  parents() {
+    const parents = this.sizes.map(() => -1);
+    this.sizes.forEach((size, node) => {
+      for (let child = node + 1; child < node + size; child += this.sizes[child]) parents[child] = node;
+    });
+    return parents;
+  }
+
+  brackets() {
+    const ends = [];
+    return this.sizes.map((size, node) => {
+      let text = this.label(node) + (this.edges && node ? `@${this.edge(node)}` : "");
+      if (size > 1) return ends.push(node + size), `(${text}`;
+      while (ends.at(-1) === node + 1) ends.pop(), (text += ")");
+      return text;
+    }).join(" ");
+  }
+}
+
+async function unpack(script) {
+  const text = atob(script.textContent), bytes = new Uint8Array(text.length);
+  script.remove();
+  for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
+  const stream = new Response(bytes).body.pipeThrough(new DecompressionStream("deflate"));
+  const block = await new Response(stream).json(), strings = block.strings;
+  const trees = block.trees.map((tree) => new Tree(strings, tree));
+  return block.rows.map(([tree, source, place, note, match, group, ...names]) => ({
+    tree: trees[tree], source: strings[source], place, note: strings[note], match, group: strings[group],
+    names: names.length ? names.map((part, i) => (i % 2 ? strings[part] : part)) : null,
+  }));
+}
+
+/** Each marked node's title: its names, if it has any, and then its text. */
+function titles(row, textOf) {
+  const names = new Map(row.match === null ? [] : [[row.match, []]]);
+  for (let i = 0; i < (row.names?.length ?? 0); i += 2)
+    names.set(row.names[i], [...(names.get(row.names[i]) ?? []), row.names[i + 1]]);
+  return new Map([...names].map(([node, its]) => [node, (its.length ? `${its}=` : "") + textOf(node)]));
+}
+
+// Filtering
+
+const inBrackets = (tree) => about.inBrackets && !tree.order;
+
+function filterFor(wanted, scope) {
+  if (!wanted) return () => true;
+  const known = new Map();
+  const has = (text) => known.get(text) ?? known.set(text, folded(text).includes(wanted)).get(text);
+  const isMatch = (row) => row.tree && row.match !== null;
+  if (scope === "label") return (row) => isMatch(row) && has(row.tree.label(row.match));
+  if (scope === "match")
+    return (row) => isMatch(row) && (row.folded ??= folded(row.tree.text(row.match))).includes(wanted);
+  const whole = (tree) => (tree.folded ??= folded(inBrackets(tree) ? tree.brackets() : tree.text()));
+  return (row) => has(row.source) || has(row.group) || has(row.note) || (row.tree && whole(row.tree).includes(wanted));
+}
+
+/** Each chart counts what passes the text filter and the choice made in the other chart. */
+function refresh() {
+  const wanted = folded(byId("filter").value.trim()), passes = filterFor(wanted, byId("scope").value);
+  const counts = {};
+  for (const key of ["source", "group"]) counts[key] = new Map(about[key].names.map((name) => [name, 0]));
+  const count = (key, row) => counts[key].set(row[key], (counts[key].get(row[key]) ?? 0) + Boolean(row.tree));
+  state.shown = rows.filter((row) => {
+    if (!passes(row)) return false;
+    const inSource = state.source === null || row.source === state.source;
+    const inGroup = state.group === null || row.group === state.group;
+    if (inGroup) count("source", row);
+    if (inSource) count("group", row);
+    return inSource && inGroup;
+  });
+  const isFiltered = wanted || state.source !== null || state.group !== null;
+  const size = (list) => number(list.reduce((sum, row) => sum + Boolean(row.tree), 0));
+  byId("clear").hidden = !isFiltered;
+  byId("status").value = `${about.unit}: ${isFiltered ? `${size(state.shown)} of ` : ""}${size(rows)}`;
+  for (const key of ["source", "group"]) if (about[key].kind) drawChart(key, counts[key]);
+  turnTo(0);
+}
+
+// Charts
+
+/** The length of the folders that all the names start with. */
+function commonFolder(names) {
+  let folder = (names[0] ?? "").replace(/[^/\\]*$/, "");
+  for (const name of names) while (!name.startsWith(folder)) folder = folder.replace(/[^/\\]*.$/, "");
+  return folder.length;
+}
+const hidden = about.source.kind === "file" ? commonFolder(about.source.names) : 0;
+
+function drawChart(key, counts) {
+  const bars = byId(key), hadFocus = bars.contains(document.activeElement) && document.activeElement.title;
+  if (state[key] !== null && !counts.has(state[key])) counts.set(state[key], 0);
+  // Files keep their order, which often is that of time, unless some must be left out.
+  const entries = [...counts];
+  if (key === "group" || entries.length > MOST_BARS) entries.sort((a, b) => b[1] - a[1]);
+  const most = entries.reduce((max, [, count]) => Math.max(max, count), 1);
+  const buttons = entries.slice(0, MOST_BARS).map(([name, count]) => {
+    const bar = element("span", "bar"), short = name.slice(key === "source" ? hidden : 0) || "·";
+    bar.style.width = count ? `max(2px, ${(100 * count) / most}%)` : "0";
+    const button = element("button", "", element("bdi", "", short), bar, element("span", "number", number(count)));
+    Object.assign(button, { title: name, tabIndex: -1, ariaPressed: name === state[key] });
+    button.onclick = () => ((state[key] = name === state[key] ? null : name), refresh());
+    return button;
+  });
+  const more = entries.length - buttons.length;
+  bars.replaceChildren(...buttons, more ? element("p", "", `and ${number(more)} more, none with more than these`) : "");
+  const current = buttons.find((button) => button.title === hadFocus) ?? buttons[0];
+  if (current) current.tabIndex = 0;
+  if (hadFocus !== false) current?.focus({ preventScroll: true });
+}
+
+// The list
+
+function turnTo(page) {
+  const pages = Math.max(1, Math.ceil(state.shown.length / ROWS_A_PAGE));
+  const hadFocus = byId("rows").contains(document.activeElement);
+  state.page = Math.min(Math.max(page, 0), pages - 1);
+  Object.assign(byId("page"), { value: state.page + 1, max: pages });
+  byId("pages").textContent = `of ${number(pages)}`;
+  byId("previous").ariaDisabled = state.page === 0;
+  byId("next").ariaDisabled = state.page === pages - 1;
+  const first = state.page * ROWS_A_PAGE;
+  byId("rows").replaceChildren(...state.shown.slice(first, first + ROWS_A_PAGE).map(listItem));
+  openAll(state.shown.length <= OPEN_AT_FIRST);
+  const top = byId("rows").getBoundingClientRect().top - byId("controls").offsetHeight;
+  if (top < 0) scrollBy(0, top);
+  if (hadFocus) byId("rows").querySelector("summary")?.focus();
+}
+
+function openAll(open) {
+  for (const details of byId("rows").querySelectorAll("details")) details.open = open;
+  byId("open").textContent = open ? "Close all" : "Open all";
+}
+
+function listItem(row) {
+  const where = element("bdi", "where", row.source.slice(hidden) + row.place), note = element("bdi", "note", row.note);
+  where.title = row.source;
+  if (!row.tree) return element("div", "bare", where, note);
+  const text = inBrackets(row.tree) ? element("bdi", "text brackets", row.tree.brackets()) : sentence(row);
+  const details = element("details", "", element("summary", "", where, note, text));
+  details.addEventListener("toggle", () => drawTree(row, details), { once: true });
+  return details;
+}
+
+/** The words around the match. A word takes the colour of the lowest marked node above it. */
+function sentence(row) {
+  const tree = row.tree, words = tree.words(), line = element("bdi", "text");
+  const marks = titles(row, (node) => tree.label(node)), nodes = [...marks.keys()].sort((a, b) => a - b);
+  const start = Math.max(0, words.findIndex((word) => tree.covers(row.match, word)) - CONTEXT);
+  const stop = start + 3 * CONTEXT, titled = new Set();
+  let run = line, last;
+  if (start) line.append("… ");
+  for (const word of words.slice(start, stop)) {
+    const above = nodes.filter((node) => tree.covers(node, word)), lowest = above.at(-1);
+    (lowest === last ? run : line).append(" ");
+    if (lowest !== last)
+      run = lowest === undefined ? line : line.appendChild(element(lowest === row.match ? "mark" : "u"));
+    for (const node of above)
+      if (!titled.has(node)) titled.add(node), run.append(element("small", "", marks.get(node)));
+    run.append(tree.word(word));
+    last = lowest;
+  }
+  if (stop < words.length) line.append(" …");
+  return line;
+}
+
+// Trees. The grid has a column for each word, so the browser does the layout with the real fonts.
+
+function drawTree(row, details) {
+  const tree = row.tree, picture = details.appendChild(element("div", "picture"));
+  if (tree.sizes.length > MOST_DRAWN)
+    return picture.append(`This tree has ${number(tree.sizes.length)} nodes; a page draws up to ${number(MOST_DRAWN)}.`);
+  const grid = element("div", `grid ${tree.order ? "arcs" : tree.edges ? "derivation" : ""}`);
+  const svgElement = (tag) => document.createElementNS("http://www.w3.org/2000/svg", tag);
+  const lines = grid.appendChild(svgElement("svg")), parents = tree.parents();
+  const textOf = (node) => (tree.order ? tree.word(node) : tree.label(node)) || "·", marks = titles(row, textOf);
+  Object.assign(grid, { role: "img", ariaLabel: tree.brackets() });
+  const put = (cell, area) => ((cell.style.gridArea = area), grid.appendChild(cell));
+  const canvas = {
+    tree, parents, grid, put,
+    node(node, area, classes) {
+      const cell = element("bdi", `node ${classes}`, marks.get(node) ?? textOf(node));
+      cell.classList.toggle("covered", tree.covers(row.match, node));
+      if (marks.has(node)) cell.classList.add(node === row.match ? "match" : "named");
+      return put(cell, area);
+    },
+    isCovered: (node) => tree.covers(row.match, parents[node]),
+    line(node, steps) {
+      const path = lines.appendChild(svgElement("path"));
+      path.setAttribute("d", steps);
+      path.classList.toggle("covered", this.isCovered(node));
+      path.classList.toggle("dashed", Boolean(tree.dashed?.[node]));
+    },
+  };
+  picture.append(grid);
+  (tree.order ? drawArcs : drawTopDown)(canvas);
+  const match = grid.querySelector(".match");
+  if (match) picture.scrollLeft = box(match).x - picture.clientWidth / 2;
+}
+
+const box = (cell) => ({
+  x: cell.offsetLeft + cell.offsetWidth / 2, top: cell.offsetTop, bottom: cell.offsetTop + cell.offsetHeight,
+});
+
+function drawTopDown(canvas) {
+  const { tree, parents } = canvas, depths = [], leavesBefore = [0];
+  tree.sizes.forEach((size, node) => {
+    depths.push(node ? depths[parents[node]] + 1 : 1);
+    leavesBefore.push(leavesBefore[node] + (size === 1));
+  });
+  const boxes = tree.sizes.map((size, node) => {
+    const isWord = size === 1 && node && !tree.edges, isClose = isWord && tree.sizes[node - 1] === 2;
+    const area = `${depths[node]} / ${leavesBefore[node] + 1} / auto / ${leavesBefore[node + size] + 1}`;
+    return canvas.node(node, area, !node ? "top" : isClose ? "word close" : isWord ? "word" : "");
+  }).map(box);
+  for (let node = 1; node < boxes.length; node++) {
+    const above = boxes[parents[node]], below = boxes[node];
+    canvas.line(node, `M${above.x} ${above.bottom}L${below.x} ${below.top}`);
+    if (!tree.edges) continue;
+    const address = canvas.grid.appendChild(element("bdi", "edge", tree.edge(node)));
+    address.style.left = `${0.4 * above.x + 0.6 * below.x}px`;
+    address.style.top = `${0.4 * above.bottom + 0.6 * below.top}px`;
+  }
+}
+
+/** Each word spans two columns, so that an arc's label can span from the middle of one to another. */
+function drawArcs(canvas) {
+  const { tree, parents } = canvas, base = tree.levels.reduce((a, b) => Math.max(a, b)) + 2;
+  const middles = new Map(tree.order.map((node, place) => [node, 2 * place + 2]));
+  const boxes = new Map(tree.order.map((node, place) => {
+    const middle = middles.get(node), head = middles.get(parents[node]), own = `${middle - 1} / auto / span 2`;
+    const relation = element("bdi", canvas.isCovered(node) ? "edge covered" : "edge", tree.edge(node));
+    canvas.put(element("bdi", "tag", tree.label(node)), `${base + 1} / ${own}`);
+    canvas.put(relation, head ? `${base - tree.levels[place]} / ${middle} / auto / ${head}` : `1 / ${own}`);
+    return [node, [canvas.node(node, `${base} / ${own}`, "word"), relation]];
+  }).map(([node, cells]) => [node, cells.map(box)]));
+  for (const [node, [word, relation]] of boxes) {
+    const y = relation.top + 7, foot = word.top - 2, head = boxes.get(parents[node])?.[0];
+    const way = head && word.x > head.x ? 1 : -1, bend = 8 * way;
+    const arc = head
+      ? `M${head.x + 7 * way} ${foot}V${y + 8}q0 -8 ${bend} -8H${word.x - bend}q${bend} 0 ${bend} 8`
+      : `M${word.x} ${y}`;
+    canvas.line(node, `${arc}V${foot}m-3.5 -6l3.5 6l3.5 -6`);
+  }
+}
+
+// Controls
+
+function clear() {
+  byId("filter").value = "";
+  state.source = state.group = null;
+  refresh();
+}
+
+function moveFocus(step) {
+  const active = document.activeElement, bars = active.closest(".bars");
+  const items = [...(bars?.querySelectorAll("button") ?? byId("rows").querySelectorAll("summary"))];
+  const at = items.indexOf(active.closest("details")?.firstChild ?? active), next = items[at < 0 ? 0 : at + step];
+  if (next && bars) (active.tabIndex = -1), (next.tabIndex = 0);
+  next?.focus();
+}
+
+function onKey(event) {
+  if (event.ctrlKey || event.metaKey || event.altKey) return;
+  const target = event.target, actions = { Escape: clear };
+  if (target === byId("filter")) actions.ArrowDown = () => moveFocus(1);
+  if (!target.matches("input, select")) {
+    actions["/"] = () => byId("filter").focus();
+    actions.ArrowDown = () => moveFocus(1);
+    actions.ArrowUp = () => moveFocus(-1);
+  }
+  // In a wide picture, these two scroll.
+  if (!target.matches("input, select, .picture")) {
+    actions.ArrowLeft = () => turnTo(state.page - 1);
+    actions.ArrowRight = () => turnTo(state.page + 1);
+  }
+  if (event.key in actions) event.preventDefault(), actions[event.key]();
+}
+
+async function start() {
+  for (const block of await Promise.all([...document.querySelectorAll(".block")].map(unpack)))
+    for (const row of block) rows.push(row);
+  for (const key of ["source", "group"]) {
+    if (!about[key].kind) continue;
+    const bars = Object.assign(element("div", "bars"), { id: key });
+    const title = `${about.unit} by ${about[key].kind}`.replace(/^./, (first) => first.toUpperCase());
+    byId("charts").append(element("section", "", element("h2", "", title), bars));
+  }
+  byId("scope").hidden = about.inBrackets;
+  byId("controls").onsubmit = (event) => event.preventDefault();
+  byId("filter").oninput = byId("scope").onchange = refresh;
+  byId("clear").onclick = () => (clear(), byId("filter").focus());
+  byId("open").onclick = () => openAll(byId("open").textContent === "Open all");
+  byId("previous").onclick = () => turnTo(state.page - 1);
+  byId("next").onclick = () => turnTo(state.page + 1);
+  byId("page").onchange = () => turnTo(Math.trunc(byId("page").valueAsNumber || 1) - 1);
+  document.addEventListener("keydown", onKey);
+  refresh();
+}
+
+const ready = start().catch((error) => {
+  byId("status").value = `The results cannot be shown: ${error.message}`;
+});
