@@ -5,12 +5,14 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import cached_property
 
 from grammars.cftg import outside_in
+from grammars.cftg.factoring import factored
 from grammars.cftg.normal_form import is_in_normal_form
 from grammars.cftg.reduction import io_productive, io_reduced, without_deletion
 from grammars.cftg.syntax import CFTG, calls_of
-from parsing._hypergraph import HEDGE, NIL, Builder
+from parsing._hypergraph import HEDGE, NIL, NO_RULE, Builder
 from parsing.formalisms import Formalism, View
-from parsing.terms import Operation, TermForest, term_forest
+from parsing.term_product import Operation
+from parsing.terms import TermForest
 from treebase.errors import Unsupported
 from treebase.tree import Tree
 
@@ -27,11 +29,12 @@ def derivation_forest(grammar: CFTG) -> TermForest:
 
     A rule is named for its nonterminal and its number among that nonterminal's rules: `A.2`.
     """
-    rules, names = grammar.rules, _rule_names(grammar)
-    origins: Sequence[int] = range(len(rules))
+    names, weights = _rule_names(grammar), grammar.rules
+    origins: Sequence[int] = range(len(weights))
     if grammar.mode == "oi":
-        nondeleting, origins = without_deletion(grammar)
-        rules = nondeleting.rules
+        grammar, origins = without_deletion(grammar)
+    rules = factored(grammar)
+    origins = [*origins, *[NO_RULE] * (len(rules) - len(origins))]
     builder = Builder()
     nodes: dict[str, list[int]] = {}
     items = [builder.item(number) for number in range(len(rules))]
@@ -47,8 +50,11 @@ def derivation_forest(grammar: CFTG) -> TermForest:
                     builder.edge(hedges[key], node, rest)
             rest = hedges[key]
         builder.edge(item, rest, NIL, origin)
-    operations = [Operation(r.rhs, r.rank, names[n]) for r, n in zip(rules, origins, strict=True)]
-    return term_forest(builder.finish(nodes.get(grammar.start, ())), operations, grammar.rules)
+    operations = [
+        Operation(rule.rhs, rule.rank, None if origin == NO_RULE else names[origin])
+        for rule, origin in zip(rules, origins, strict=True)
+    ]
+    return TermForest(builder.finish(nodes.get(grammar.start, ())), operations, weights)
 
 
 def has_finitely_many_trees(grammar: CFTG) -> bool:

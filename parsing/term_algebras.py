@@ -4,14 +4,14 @@ Except for `Spans`, a value depends on the subtree alone, never on where it stan
 be copied to several places or to none.
 """
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
 from fractions import Fraction
 from functools import cache
-from itertools import pairwise
 from typing import Any, TypeAlias
 
+from grammars.cftg.measures import Measure
 from parsing._hypergraph import NO_RULE
-from parsing.term_product import Algebra, Guesses
+from parsing.term_product import Guesses
 from parsing.weights import Factor, Weights
 from treeauto.automaton import Deterministic
 from treebase.errors import Unsupported
@@ -28,6 +28,7 @@ _Reading: TypeAlias = tuple[int, str | None]
 _Arcs: TypeAlias = dict[str | None, list[tuple[str | None, int, int, _Weight, _Weight]]]
 _Span: TypeAlias = tuple[int, int, str | None]
 """Two states, and for a leaf, the tag that its parent must have."""
+_Phrase: TypeAlias = tuple[str, ...] | bool
 
 _IDENTITY = 0
 _NO_WORDS: _Span = -1, -1, None
@@ -38,16 +39,14 @@ class Profiles:
     is the class of its root's letter with the state of its children."""
 
     def __init__(self, automaton: Deterministic[Any]) -> None:
-        self._automaton = automaton
+        self._automaton, self.nil = automaton, automaton.nil
         self._letters: dict[Hashable, Letter] = {}
 
-    def __call__(self, label: str, children: Sequence[_Profile]) -> _Profile | None:
-        automaton = self._automaton
-        state = automaton.nil
-        for letter, below in reversed(children):
-            if (state := automaton.step(letter, below, state)) is None:
-                return None
-        return self._letters.setdefault(automaton.letter_class((label,)), (label,)), state
+    def prepend(self, tree: _Profile, hedge: Any) -> Any:
+        return self._automaton.step(*tree, hedge)
+
+    def node(self, label: str, hedge: Any) -> _Profile:
+        return self._letters.setdefault(self._automaton.letter_class((label,)), (label,)), hedge
 
     def state(self, root: _Profile) -> Any:
         """The state of a whole tree, or None."""
@@ -65,6 +64,8 @@ class Readings:
     infinitely many relations. Unless it is `weighted`, a relation only says where paths lead.
     """
 
+    nil: _Reading = -1, None
+
     def __init__(self, lattice: Lattice, *, weighted: bool = True) -> None:
         totals, self._arcs, self._finals = _indexed(lattice)
         if weighted:
@@ -76,17 +77,17 @@ class Readings:
         self._products: dict[tuple[int, int], int] = {}
         self._number({q: {q: (1, 1)} for q in {0, *(arc.target for arc in totals.arcs)}})
 
-    def __call__(self, label: str, children: Sequence[_Reading]) -> _Reading | None:
-        if not children:
-            if label in self._tagged:
-                return self._word(label, None), label
-            number = _IDENTITY if label == EPSILON else self._word(label, None)
-        elif len(children) == 1 and (word := children[0][1]) is not None:
-            number = self._word(word, label)
-        else:
-            number = _IDENTITY
-            for child, _ in children:
-                number = self._then(number, child)
+    def prepend(self, tree: _Reading, hedge: _Reading) -> _Reading | None:
+        return tree if hedge == self.nil else self._alive(self._then(tree[0], hedge[0]))
+
+    def node(self, label: str, hedge: _Reading) -> _Reading | None:
+        if hedge != self.nil:
+            return self._alive(hedge[0] if hedge[1] is None else self._word(hedge[1], label))
+        if label in self._tagged:
+            return self._word(label, None), label
+        return self._alive(_IDENTITY if label == EPSILON else self._word(label, None))
+
+    def _alive(self, number: int) -> _Reading | None:
         return (number, None) if self._relations[number] else None
 
     def weight(self, root: _Reading) -> Factor | None:
@@ -136,6 +137,8 @@ class Spans:
     belongs to one place in the sentence, so no tree may be copied or deleted.
     """
 
+    nil: _Span = -2, -2, None
+
     def __init__(self, lattice: Lattice, weights: Weights) -> None:
         _, arcs, self._finals = _indexed(lattice)
         self._leaves: dict[str | None, list[tuple[_Span, int]]] = {
@@ -145,13 +148,17 @@ class Spans:
         self._leaves[EPSILON] = [(_NO_WORDS, NO_RULE)]
         self.guesses = Guesses(lambda word: self._leaves.get(word, ()), cache(weights.join))
 
-    def __call__(self, label: str, children: Sequence[_Span]) -> _Span | None:
-        worded = [child for child in children if child != _NO_WORDS]
-        if any(tag is not None and (tag != label or len(children) > 1) for _, _, tag in worded):
+    def prepend(self, tree: _Span, hedge: _Span) -> _Span | None:
+        if hedge == self.nil:
+            return tree
+        if tree[2] is not None or hedge[2] is not None:
             return None
-        if any(left[1] != right[0] for left, right in pairwise(worded)):
-            return None
-        return (worded[0][0], worded[-1][1], None) if worded else _NO_WORDS
+        if _NO_WORDS in (tree, hedge):
+            return hedge if tree == _NO_WORDS else tree
+        return (tree[0], hedge[1], None) if tree[1] == hedge[0] else None
+
+    def node(self, label: str, hedge: _Span) -> _Span | None:
+        return (hedge[0], hedge[1], None) if hedge[2] in (None, label) else None
 
     def weight(self, root: _Span) -> Factor | None:
         """The final weight, if the path is an accepting one."""
@@ -160,17 +167,68 @@ class Spans:
         return _factor(*self._finals[end]) if accepts else None
 
 
+class Sizes:
+    """A tree's size by some measure, where `bound + 1` stands for all that are greater."""
+
+    nil = -1
+
+    def __init__(self, measure: Measure, bound: int) -> None:
+        self._measure, self._cap = measure, bound + 1
+
+    def prepend(self, tree: int, hedge: int) -> int:
+        return min(tree + max(hedge, 0), self._cap)
+
+    def node(self, label: str, hedge: int) -> int:
+        return min(self._measure(label, hedge != self.nil) + max(hedge, 0), self._cap)
+
+
+class Subtrees:
+    """Numbers the subtrees of some trees. Any other has the value `other`."""
+
+    nil = 0
+
+    def __init__(self, trees: Iterable[Tree], other: int | None = None) -> None:
+        self._other = other
+        self._numbers: dict[tuple[Letter | int, int], int] = {}
+        self.wholes = {tree.fold(self._number) for tree in trees}
+
+    def prepend(self, tree: int, hedge: int) -> int | None:
+        return self._numbers.get((tree, hedge), self._other)
+
+    def node(self, label: str, hedge: int) -> int | None:
+        return self._numbers.get(((label,), hedge), self._other)
+
+    def _number(self, node: Tree, below: list[int]) -> int:
+        value = self.nil
+        for part in (*reversed(below), node.labels):
+            value = self._numbers.setdefault((part, value), len(self._numbers) + 1)
+        return value
+
+
+class Phrases:
+    """A tree's words if they are a part of one of some sentences, and else False."""
+
+    nil = True
+
+    def __init__(self, sentences: Iterable[tuple[str, ...]]) -> None:
+        self._parts = {s[i:j] for s in sentences for j in range(len(s) + 1) for i in range(j + 1)}
+
+    def prepend(self, tree: _Phrase, hedge: _Phrase) -> _Phrase:
+        if isinstance(tree, bool) or isinstance(hedge, bool):
+            return hedge is self.nil and tree
+        return tree + hedge in self._parts and tree + hedge
+
+    def node(self, label: str, hedge: _Phrase) -> _Phrase:
+        if hedge is not self.nil:
+            return hedge
+        words = () if label == EPSILON else (label,)
+        return words in self._parts and words
+
+
 def is_plain(lattice: Lattice) -> bool:
     """Whether the lattice is deterministic and unweighted, like that of one sentence."""
     moves = {(arc.source, arc.word) for arc in lattice.arcs if arc.word and arc.weight == 1}
     return len(moves) == len(lattice.arcs)
-
-
-def subtrees_of(tree: Tree) -> tuple[Algebra[int], int]:
-    """The algebra that numbers a tree's subtrees and knows no others, and the tree's number."""
-    numbers: dict[tuple[Letter, tuple[int, ...]], int] = {}
-    whole: int = tree.fold(lambda n, below: numbers.setdefault((n.labels, (*below,)), len(numbers)))
-    return lambda label, children: numbers.get(((label,), tuple(children))), whole
 
 
 def _indexed(lattice: Lattice) -> tuple[Lattice, _Arcs, dict[int, tuple[Fraction, Fraction]]]:

@@ -6,18 +6,19 @@ derivations, so when only repeats come, what has been listed is subtracted from 
 """
 
 from array import array
-from collections.abc import Callable, Collection, Hashable, Iterator, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterator
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeAlias, TypeVar
 
-from grammars.cftg.measures import Measure, capped, node_count, sizes_in_order, word_count
+from grammars.cftg.measures import Measure, node_count, sizes_in_order, word_count
 from grammars.cftg.syntax import Terminal, parameters_of
 from parsing._hypergraph import HEDGE, NIL, NO_RULE, Builder, Hypergraph
 from parsing._weighted import System
 from parsing.listing import best_first
+from parsing.term_algebras import Phrases, Sizes, Subtrees
 from parsing.term_product import Operation
 from treebase.budget import checkpoint
 from treebase.errors import InputError
-from treebase.tree import EPSILON, Tree
+from treebase.tree import Tree
 
 if TYPE_CHECKING:
     from parsing.terms import TermForest
@@ -57,7 +58,7 @@ def random_trees(
     weights, the alternatives of each choice have equal shares."""
     forest = forest.with_default_weights()
     if max_length is not None:
-        forest = forest.positive().where(capped(word_count, max_length), lambda n: n <= max_length)
+        forest = forest.positive().where(Sizes(word_count, max_length), lambda n: n <= max_length)
         if not forest:
             raise InputError(f"the grammar derives no sentence of length {max_length} or less")
     return (parse.tree for parse in forest.samples(seed=seed))
@@ -109,8 +110,8 @@ def _listed(forest: "TermForest", kind: _Kind[K], most: int | None) -> Iterator[
         every = dict.fromkeys(kind.of(forest.derived(d)) for d in forest.derivations())
         yield from sorted(every, key=kind.size)
         return
-    for exact in sizes_in_order(lambda n: forest.values(capped(kind.measure, n)), size, most):
-        layer = rest = forest.where(capped(kind.measure, exact), exact.__eq__)
+    for exact in sizes_in_order(lambda n: forest.values(Sizes(kind.measure, n)), size, most):
+        layer = rest = forest.where(Sizes(kind.measure, exact), exact.__eq__)
         seen = {found for found in seen if kind.size(found) == exact}
         while rest:
             for found in _fresh(rest, rest.derivations().trees(), kind, seen):
@@ -157,7 +158,7 @@ def _costed(forest: "TermForest", measure: Measure) -> tuple[Hypergraph, list[in
 
 
 def _written(operation: Operation, measure: Measure) -> int:
-    return sum(measure(s.label, s.rank) for s in operation.term if isinstance(s, Terminal))
+    return sum(measure(s.label, s.rank > 0) for s in operation.term if isinstance(s, Terminal))
 
 
 def _labels_in(graph: Hypergraph) -> set[int]:
@@ -165,26 +166,9 @@ def _labels_in(graph: Hypergraph) -> set[int]:
 
 
 def _without_trees(forest: "TermForest", trees: Collection[Tree]) -> "TermForest":
-    numbers: dict[tuple[str, tuple[int, ...]], int] = {}
-
-    def number(node: Tree, below: list[int]) -> int:
-        return numbers.setdefault((node.label, tuple(below)), len(numbers))
-
-    listed = {tree.fold(number) for tree in trees}
-    return forest.where(
-        lambda label, below: numbers.get((label, tuple(below)), _OTHER), lambda n: n not in listed
-    )
+    subtrees = Subtrees(trees, _OTHER)
+    return forest.where(subtrees, lambda number: number not in subtrees.wholes)
 
 
 def _without_sentences(forest: "TermForest", listed: Collection[Sentence]) -> "TermForest":
-    parts = {s[i:j] for s in listed for j in range(len(s) + 1) for i in range(j + 1)}
-
-    def part(label: str, below: Sequence[Sentence | int]) -> Sentence | int:
-        words: Sentence = () if below or label == EPSILON else (label,)
-        for child in below:
-            if isinstance(child, int):
-                return _OTHER
-            words += child
-        return words if words in parts else _OTHER
-
-    return forest.where(part, lambda value: value not in listed)
+    return forest.where(Phrases(listed), lambda words: words not in listed)

@@ -3,10 +3,13 @@
 This is the intersection of an inside-out tree grammar with a deterministic tree automaton. A
 derivation item is paired with the values of its arguments and of its result. Arguments are not
 guessed: work starts at the top, and an item is only entered with values that some caller passes.
+The children of an operation's root are joined one at a time, from the last, so its width is free.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterator, Sequence
-from typing import Generic, NamedTuple, TypeAlias, TypeVar
+from functools import cache
+from typing import Any, Generic, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from grammars.cftg.syntax import Call, Parameter, Term, Terminal, parameters_of, pop
 from parsing._hypergraph import HEDGE, NIL, Builder, Hypergraph
@@ -15,11 +18,22 @@ from treebase.numbering import Numbering
 
 V = TypeVar("V", bound=Hashable)
 
-Algebra: TypeAlias = Callable[[str, Sequence[V]], V | None]
-"""A tree's value from its label and its children's, or None if no wanted tree contains it."""
-
 _DEAD = 0
 _FINISHED = -1
+
+
+class Algebra(Protocol[V]):
+    """Values of trees, by way of values of hedges. None says that no wanted tree contains it."""
+
+    @property
+    def nil(self) -> Any:
+        """The value of the empty hedge."""
+
+    def prepend(self, tree: V, hedge: Any) -> Any:
+        """The value of a tree followed by its later siblings."""
+
+    def node(self, label: str, hedge: Any) -> V | None:
+        """The value of a tree, from its root's label and its children."""
 
 
 class Operation(NamedTuple):
@@ -38,7 +52,10 @@ class Operation(NamedTuple):
 
 
 class Guesses(NamedTuple, Generic[V]):
-    """Makes leaves nondeterministic, which is sound only if no operation copies or deletes."""
+    """Makes leaves nondeterministic, which is sound only if no operation copies or deletes.
+
+    If two adjacent siblings are dead as a hedge of their own, they must be so in any other.
+    """
 
     of_leaf: Callable[[str], Sequence[tuple[V, int]]]
     """A leaf's possible values, each with the number of its weight."""
@@ -47,12 +64,32 @@ class Guesses(NamedTuple, Generic[V]):
 
 
 class _Paused(NamedTuple):
-    """An operation's evaluation, stopped at a call. A finished one has only its result."""
+    """An operation's evaluation, stopped at a call or finished."""
 
     operation: int
     position: int
     stack: tuple[int, ...]
     arguments: tuple[int, ...]
+
+
+class _Held(NamedTuple):
+    """The values of some children of an operation's root, which wait for the later ones'."""
+
+    root: str | None
+    """None if the root is no terminal with children. Then what comes is its whole value."""
+    values: tuple[int, ...]
+
+
+class _Layout(NamedTuple):
+    """What evaluation needs to know of a term, by position."""
+
+    root: str | None
+    unfinished: dict[int, int]
+    """At a call, how many values on the stack are parts of the root's current child."""
+    needed: dict[int, set[int]]
+    """At a call, the parameters still to come."""
+    later_siblings: set[int]
+    """The children of terminals, other than first ones."""
 
 
 _Goal: TypeAlias = tuple[int, tuple[int, ...] | _Paused]
@@ -68,13 +105,14 @@ class _Table:
         self.label = label
         self.items: dict[int, int] = {}
         self.announced: list[tuple[int, int]] = []
-        self.waiting: list[tuple[_Table, _Paused | None, int, int]] = []
+        self.waiting: list[tuple[_Table, _Paused | _Held, int, int]] = []
 
 
 class TermProduct(Generic[V]):
     """Evaluates every derivation at once. It ends if the algebra reaches finitely many values.
 
-    With Q values, ranks up to M and D calls in a term, it takes O(edges × Q^(M+D+1)) time.
+    With Q values and ranks up to M it takes O(edges × Q^(2M+2)) time, provided that no child of
+    a term's root has two calls in it. Each further call there costs up to another factor Q.
     A dead value is passed on like any other if some operation may delete it.
     """
 
@@ -88,8 +126,11 @@ class TermProduct(Generic[V]):
         self._guesses = guesses
         self._graph, self._operations, self._algebra = graph, operations, algebra
         self._deletes = any(len(set(parameters_of(o.term))) < o.rank for o in operations)
-        self._values: Numbering[V | None] = Numbering([None])
-        self._applied: dict[tuple[str, tuple[int, ...]], int] = {}
+        self._values: Numbering[Any] = Numbering([None])
+        self._nil = self._values.number(algebra.nil)
+        self._prepended: dict[tuple[int, int], int] = {}
+        self._nodes: dict[tuple[str, int], int] = {}
+        self._layout = cache(lambda operation: _layout_of(operations[operation].term))
         self._builder = Builder()
         self._tables: dict[_Goal, _Table] = {}
         self._new_goals: list[_Goal] = []
@@ -153,34 +194,47 @@ class TermProduct(Generic[V]):
                 self._go_on(head, NIL, children, started, joined)
 
     def _wait(
-        self, table: _Table, head: _Table, paused: _Paused | None, other: int, rule: int
+        self, table: _Table, head: _Table, user: _Paused | _Held, other: int, rule: int
     ) -> None:
-        table.waiting.append((head, paused, other, rule))
+        table.waiting.append((head, user, other, rule))
         for value, item in table.announced:
-            self._serve(head, paused, other, rule, value, item)
+            self._serve(head, user, other, rule, value, item)
 
     def _serve(
-        self, head: _Table, paused: _Paused | None, other: int, rule: int, value: int, item: int
+        self, head: _Table, user: _Paused | _Held, other: int, rule: int, value: int, item: int
     ) -> None:
-        """Use a result: a child's, with the old hedge `other` still to come, or else (without
-        `paused`) that of the later children, with the new node `other` before them."""
-        if paused is None:
-            self._link(head, value, other, item, rule)
+        """Use a result: a child's, with the old hedge `other` still to come, or else that of the
+        later children, with the new node `other` before them."""
+        if isinstance(user, _Held):
+            self._link(head, user, value, other, item, rule)
             return
-        operation, position, stack, arguments = paused
+        operation, position, stack, arguments = user
         runs = self._runs(operation, position + 1, [*stack, value], arguments, rule)
         for resumed, joined in runs:
             self._go_on(head, item, other, resumed, joined)
 
     def _go_on(self, head: _Table, first: int, rest: int, paused: _Paused, rule: int) -> None:
-        if (paused.position == _FINISHED) != (rest == NIL):
+        operation, position, stack, arguments = paused
+        if (position == _FINISHED) != (rest == NIL):
             raise ValueError("a derivation node needs one child for each call of its operation")
-        if rest == NIL:
-            self._link(head, paused.stack[0], first, NIL, rule)
+        layout = self._layout(operation)
+        if rest != NIL:
+            cut = len(stack) - layout.unfinished[position]
+            table = self._table((rest, _Paused(operation, position, stack[cut:], arguments)))
+            self._wait(table, head, _Held(layout.root, stack[:cut]), first, rule)
+        elif layout.root is None:
+            self._link(head, _Held(None, ()), stack[0], first, NIL, rule)
         else:
-            self._wait(self._table((rest, paused)), head, None, first, rule)
+            self._link(head, _Held(layout.root, stack), self._nil, first, NIL, rule)
 
-    def _link(self, head: _Table, value: int, first: int, rest: int, rule: int) -> None:
+    def _link(
+        self, head: _Table, held: _Held, value: int, first: int, rest: int, rule: int
+    ) -> None:
+        value = self._hedge(held.values, value)
+        if held.root is not None and head.label != HEDGE:
+            value = self._node(held.root, value)
+        if value == _DEAD and not self._deletes:
+            return
         item = head.items.get(value)
         if item is None:
             item = head.items[value] = self._builder.item(head.label)
@@ -193,15 +247,19 @@ class TermProduct(Generic[V]):
     def _runs(
         self, operation: int, start: int, stack: list[int], arguments: tuple[int, ...], rule: int
     ) -> Iterator[tuple[_Paused, int]]:
-        """Evaluate up to the next call or the end, once for each guess that is not dead."""
+        """Evaluate up to the next call or the root, once for each guess that is not dead."""
         term, guesses = self._operations[operation].term, self._guesses
+        layout = self._layout(operation)
+        end = len(term) - (layout.root is not None)
         pending = [(start, stack, rule)]
         while pending:
             start, stack, rule = pending.pop()
-            for position in range(start, len(term)):
+            for position in range(start, end):
+                if guesses and position - 1 in layout.later_siblings and self._clash(stack):
+                    break
                 symbol = term[position]
                 if isinstance(symbol, Call):
-                    needed = parameters_of(term[position:])
+                    needed = layout.needed[position]
                     kept = [v if n in needed else _DEAD for n, v in enumerate(arguments, 1)]
                     yield _Paused(operation, position, tuple(stack), tuple(kept)), rule
                     break
@@ -215,16 +273,53 @@ class TermProduct(Generic[V]):
                     ]
                     break
                 else:
-                    stack.append(self._apply(symbol, pop(stack, symbol.rank)))
+                    children = self._hedge(pop(stack, symbol.rank), self._nil)
+                    stack.append(self._node(symbol.label, children))
                     if stack[-1] == _DEAD and not self._deletes:
                         break
             else:
                 yield _Paused(operation, _FINISHED, tuple(stack), ()), rule
 
-    def _apply(self, symbol: Terminal, children: tuple[int, ...]) -> int:
-        key = symbol.label, children
-        if key not in self._applied:
-            below = [v for child in children if (v := self._values[child]) is not None]
-            value = self._algebra(symbol.label, below) if len(below) == len(children) else None
-            self._applied[key] = self._values.number(value)
-        return self._applied[key]
+    def _clash(self, stack: list[int]) -> bool:
+        """Whether the guesses in the last two values rule out that they are adjacent siblings."""
+        return self._hedge(stack[-2:], self._nil) == _DEAD
+
+    def _hedge(self, trees: Sequence[int], later: int) -> int:
+        for tree in reversed(trees):
+            if _DEAD in (key := (tree, later)):
+                return _DEAD
+            if key not in self._prepended:
+                value = self._algebra.prepend(self._values[tree], self._values[later])
+                self._prepended[key] = self._values.number(value)
+            later = self._prepended[key]
+        return later
+
+    def _node(self, label: str, children: int) -> int:
+        if (key := (label, children)) not in self._nodes:
+            value = None if children == _DEAD else self._algebra.node(label, self._values[children])
+            self._nodes[key] = self._values.number(value)
+        return self._nodes[key]
+
+
+def _layout_of(term: Term) -> _Layout:
+    last = term[-1]
+    root = last.label if isinstance(last, Terminal) and last.rank else None
+    layout = _Layout(root, {}, {}, set())
+    subterms: list[int] = []  # The position of each root.
+    heights = []
+    children: tuple[int, ...] = ()
+    for position, symbol in enumerate(term):
+        heights.append(len(subterms))
+        children = pop(subterms, symbol.rank)
+        subterms.append(position)
+        if isinstance(symbol, Terminal):
+            layout.later_siblings.update(children[1:])
+    needed: set[int] = set()
+    for position, symbol in reversed(list(enumerate(term))):
+        if isinstance(symbol, Parameter):
+            needed = needed | {symbol.number}
+        elif isinstance(symbol, Call):
+            finished = 0 if root is None else bisect_left(children, position)
+            layout.unfinished[position] = heights[position] - finished
+            layout.needed[position] = needed
+    return layout

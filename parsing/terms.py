@@ -1,6 +1,6 @@
 """Forests of derivations whose nodes are operations on trees, for formalisms beyond CFG.
 
-Build the derivations with `parsing._hypergraph.Builder`, and call `term_forest`:
+Build the derivations with `parsing._hypergraph.Builder`, and make a `TermForest`:
 
 - A node item's label is an index into `operations`. Its edges lead to the hedge of its
   derivation children, and may carry an index into `rules` (anything with a `weight`), as may the
@@ -26,7 +26,7 @@ from parsing import term_listing
 from parsing._hypergraph import Hypergraph
 from parsing.forest import Forest, Parse
 from parsing.penalties import Completed, penalty_factor
-from parsing.term_algebras import Profiles, Readings, Spans, is_plain, subtrees_of
+from parsing.term_algebras import Profiles, Readings, Spans, Subtrees, is_plain
 from parsing.term_product import Algebra, Guesses, Operation, TermProduct
 from parsing.weights import Factor, Weighted, Weights
 from parsing.yields import YieldAutomaton
@@ -37,28 +37,18 @@ from treebase.lattices import Arc, Lattice
 from treebase.recursion import Steps, recurse
 from treebase.tree import Letter, Tree
 
-__all__ = ["Operation", "TermForest", "term_forest"]
-
 T = TypeVar("T")
 V = TypeVar("V", bound=Hashable)
 
 _MOST_NODES = 10_000_000
 
 
-def term_forest(
-    graph: Hypergraph,
-    operations: Sequence[Operation],
-    rules: Sequence[Weighted] | Weights = (),
-    *,
-    unambiguous: Callable[[], "TermForest"] | None = None,
-) -> "TermForest":
-    """The forest of these derivations. If the graph has one of them several times, as it may
-    for the paths of a lattice, `unambiguous` makes the forest that has each once."""
-    return TermForest(graph, operations, rules, unambiguous=unambiguous)
-
-
 class TermForest(Forest):
-    """A weighted set of derivations, and the trees that they derive."""
+    """A weighted set of derivations, and the trees that they derive.
+
+    If the graph has one of them several times, as it may for the paths of a lattice,
+    `unambiguous` makes the forest that has each once.
+    """
 
     unit = "derivations"
 
@@ -210,8 +200,8 @@ class TermForest(Forest):
 
     def accepts(self, tree: Tree) -> bool:
         """Whether some derivation derives the tree."""
-        algebra, whole = subtrees_of(tree)
-        return whole in self.values(algebra)
+        subtrees = Subtrees([tree])
+        return not subtrees.wholes.isdisjoint(self.values(subtrees))
 
     def inside_outside(self) -> NoReturn:
         _refuse("posteriors of constituents")

@@ -5,23 +5,23 @@ from typing import TypeAlias
 
 from treebase.tree import EPSILON
 
-Measure: TypeAlias = Callable[[str, int], int]
-"""What a node adds to its tree's size, given its label and its number of children."""
+Measure: TypeAlias = Callable[[str, bool], int]
+"""What a node adds to its tree's size, given its label and whether it has children."""
 
 _FIRST_BOUND = 4
 
 
-def node_count(label: str, rank: int) -> int:
+def node_count(label: str, is_inner: bool) -> int:
     return 1
 
 
-def word_count(label: str, rank: int) -> int:
-    return int(not rank and label != EPSILON)
+def word_count(label: str, is_inner: bool) -> int:
+    return int(not is_inner and label != EPSILON)
 
 
 def capped(measure: Measure, bound: int) -> Callable[[str, Sequence[int]], int]:
     """The algebra of sizes, in which `bound + 1` stands for all that are greater."""
-    return lambda label, below: min(measure(label, len(below)) + sum(below), bound + 1)
+    return lambda label, below: min(measure(label, bool(below)) + sum(below), bound + 1)
 
 
 def sizes_in_order(

@@ -181,3 +181,35 @@ def test_a_weighted_lattice_of_many_paths():
     total = math.prod(a.weight + b.weight for a, b in zip(arcs[::2], arcs[1::2], strict=True))
     forest = treelogic.parse(Lattice(arcs, [30]), grammar=grammar)
     assert (forest.count(), forest.total(EXACT)) == (2**30, total)
+
+
+@pytest.mark.parametrize("shape", ["wide", "left", "right"])
+def test_a_rule_of_many_calls_is_joined_a_call_at_a_time(shape):
+    rhs = {
+        "wide": "f(" + ", ".join(["A"] * 16) + ")",
+        "left": "f(" * 15 + "A" + ", A)" * 15,
+        "right": "f(A, " * 15 + "A" + ")" * 15,
+    }[shape]
+    grammar = parse_cftg(f"S -> {rhs}\nA -> g(a) | h(a) | g(a, a)")
+    assert treelogic.parse(["a"] * 18, grammar=grammar).count() == math.comb(16, 2) * 2**14
+    one_h = treelogic.parse_mso("exists x. h(x) & forall y. h(y) => x = y")
+    assert treelogic.parse(["a"] * 16, grammar=grammar, formula=one_h).count() == 16
+    assert treelogic.sat(one_h, grammar=grammar)
+    halves = Lattice([Arc(i, i + 1, "a", Fraction(1, 2)) for i in range(16)], [16])
+    assert treelogic.parse(halves, grammar=grammar).total(EXACT) == 1
+    derivation = (forest := treelogic.parse(["a"] * 32, grammar=grammar)).derivations().witness()
+    assert str(forest.named(derivation)) == "(S.1" + " A.3" * 16 + ")"
+
+
+def test_a_rule_of_many_words_on_a_weighted_lattice():
+    grammar = parse_cftg("S -> f(" + ", ".join(["a", "g(b)"] * 10) + ")")
+    arcs = [Arc(i, i + 1, word, Fraction(1, 2)) for i in range(20) for word in "ab"]
+    assert treelogic.parse(Lattice(arcs, [20]), grammar=grammar).total(EXACT) == Fraction(1, 2**20)
+
+
+def test_many_rules_for_a_nonterminal_are_listed_once():
+    words = " | ".join(f"w{n} | f(w{n}, A(y), A(w{n}))" for n in range(200))
+    graph = language_forest(parse_cftg(f"S -> A(a)\nA(y) -> {words}")).graph
+    assert sum(len(graph.edges(item)) for item in range(len(graph))) < 2000
+    grammar = parse_cftg(f"S -> A(a)\nA(y) -> {words}")
+    assert list(map(str, treelogic.parse("w1 w2 w3", grammar=grammar))) == ["(f w1 w2 w3)"]
