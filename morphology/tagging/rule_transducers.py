@@ -30,13 +30,16 @@ def cascade_transducer(
     """The minimal transducer that applies the rules one after the other."""
     rules = list(rules)
     letters = {*alphabet, *(tag for rule in rules for tag in (*rule.pattern, rule.new))}
-    whole = rule_transducer((), (), letters)
-    for rule in rules:
-        one = rule_transducer(
-            rule.pattern, (*rule.left, rule.new, *rule.right), letters, match=match
-        )
-        whole = whole.compose(one).minimised()
-    return whole
+    parts = [
+        rule_transducer(rule.pattern, (*rule.left, rule.new, *rule.right), letters, match=match)
+        for rule in rules
+    ]
+    # Composing neighbours in rounds builds a large transducer a few times, not once a rule.
+    while len(parts) > 1:
+        pairs = zip(parts[::2], parts[1::2], strict=False)
+        odd = parts[-1:] if len(parts) % 2 else []
+        parts = [*(first.compose(second).minimised() for first, second in pairs), *odd]
+    return parts[0] if parts else rule_transducer((), (), letters)
 
 
 def _border(word: String, pattern: String) -> String:
