@@ -7,7 +7,6 @@ examples:
 """
 
 import argparse
-import json
 import math
 from collections.abc import Callable, Iterator
 from decimal import Decimal
@@ -25,6 +24,7 @@ from treebase.tree import Tree
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import add_encoding_option, positive_integer
 from treelogic.cli.output import add_output_option, emit
+from treelogic.json_text import json_line
 
 Arguments: TypeAlias = argparse.Namespace
 Run: TypeAlias = Callable[[Arguments], bool]
@@ -106,7 +106,7 @@ def _say(arguments: Arguments, text: str, **fields: object) -> None:
 def _json(value: object) -> str:
     if isinstance(value, Decimal):
         return str(value)
-    return value.to_json() if isinstance(value, Tree) else json.dumps(value, ensure_ascii=False)
+    return json_line(value)
 
 
 def _decoded(arguments: Arguments, tree: Tree) -> Tree:

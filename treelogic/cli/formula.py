@@ -22,6 +22,7 @@ from treebase.errors import InputError, warn
 from treebase.text import normalise
 from treelogic import analysis
 from treelogic.cli.options import add_encoding_option
+from treelogic.cli.output import print_file
 from treelogic.sentences import labels_in
 
 _OPTIONS = {
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 raise InputError(f"--{option.replace('_', '-')} does not go with '{kind}'")
     if (kind == "labels") != (arguments.file is None):
         raise InputError(f"'{kind}' {'takes no' if kind == 'labels' else 'needs a'} file")
-    print(_generate(arguments), end="")
+    print_file([_generate(arguments)])
     return True
 
 

@@ -7,7 +7,6 @@ examples:
 """
 
 import argparse
-import json
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from typing import TYPE_CHECKING
@@ -32,6 +31,7 @@ from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import add_encoding_option, natural_number, positive_integer
 from treelogic.cli.output import add_output_option, emit
+from treelogic.json_text import json_line
 
 if TYPE_CHECKING:
     from parsing.formalisms import Formalism
@@ -79,7 +79,7 @@ def _print(arguments: argparse.Namespace, lines: Iterable[str]) -> bool:
 
 
 def _json(**fields: object) -> str:
-    return json.dumps(fields, ensure_ascii=False)
+    return json_line(fields)
 
 
 def _number(value: Value) -> float | str:

@@ -24,6 +24,7 @@ from parsing.mps.search import MostProbable, most_probable_strings
 from treebase.errors import InputError, printable
 from treebase.tree import EPSILON
 from treelogic.cli.options import add_encoding_option, natural_number, positive_integer
+from treelogic.json_text import json_line
 
 _STRINGS_SHOWN = 10
 _CHECKED_BEYOND = 3
@@ -116,7 +117,7 @@ def _print_rows(result: MostProbable, checked: int | None) -> None:
             "length_bound": result.length_bound,
             "checked_length": checked,
         }
-        print(json.dumps(row, ensure_ascii=False))
+        print(json_line(row))
 
 
 def _decide(arguments: argparse.Namespace) -> bool:

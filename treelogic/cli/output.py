@@ -1,10 +1,11 @@
 """`--output`, for the commands whose result is a file."""
 
 import argparse
+import re
 import sys
 from collections.abc import Iterable
-from contextlib import nullcontext
 
+from treebase.errors import printable
 from treebase.files import atomic_write
 
 
@@ -16,6 +17,15 @@ def add_output_option(parser: argparse.ArgumentParser) -> None:
 
 def emit(arguments: argparse.Namespace, pieces: Iterable[str]) -> None:
     """Write the text where `--output` says."""
-    path = arguments.output
-    with nullcontext(sys.stdout) if path == "-" else atomic_write(path) as file:
+    if arguments.output == "-":
+        print_file(pieces)
+        return
+    with atomic_write(arguments.output) as file:
         file.writelines(pieces)
+
+
+def print_file(pieces: Iterable[str]) -> None:
+    """Print text that must read back as it is. Only a terminal gets its controls spelt out."""
+    if sys.stdout.isatty():
+        pieces = (re.sub(r"[^\t\n]+", lambda run: printable(run[0]), piece) for piece in pieces)
+    sys.stdout.writelines(pieces)

@@ -15,6 +15,7 @@ from treebase.counts import format_count
 from treebase.errors import Place, printable, printable_json, warn
 from treebase.lattices import Lattice
 from treebase.tree import Tree
+from treelogic.cli.output import print_file
 from treelogic.cli.parse_pictures import is_drawn, parse_diagram
 from treelogic.pictures.figures import Diagram, Figure
 from treelogic.sentences import SentenceParser, Words, counted_noun
@@ -169,7 +170,7 @@ class Answer:
         if self.arguments.json:
             self._print(None, forest=text)
         else:
-            print(text, end="")
+            print_file([text])
         return True
 
     def algorithm(self) -> bool:

@@ -59,7 +59,7 @@ class Gallery:
         if (page := self._page) is not None:
             from treelogic.pictures.page import blocks
 
-            page.unit, page.source_kind, page.in_brackets = "trees", "sentence", True
+            page.unit, page.source_kind, page.in_brackets = "listed trees", "sentence", True
             page.facts.append((f"{self._parsed:,}", f"of {self._sentences:,} sentences parsed"))
             page.count(
                 sum(figure.diagram is not None for figure in self._figures), "trees", "listed"

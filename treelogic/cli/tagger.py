@@ -6,7 +6,6 @@ examples:
 """
 
 import argparse
-import json
 import os
 import sys
 from collections.abc import Iterator, Sequence
@@ -33,6 +32,7 @@ from treelogic.cli.options import (
 from treelogic.cli.output import add_output_option, emit
 from treelogic.cli.reading import treebank_chunks
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
+from treelogic.json_text import json_line
 
 _SETTINGS = {"hmm": ("order", "smoothing"), "brill": ("context", "max_rules", "match")}
 _CONFUSIONS_SHOWN = 5
@@ -140,9 +140,7 @@ def _tag(arguments: argparse.Namespace) -> bool:
 
 def _answer(tagger: Tagger, words: list[str], arguments: argparse.Namespace) -> Iterator[str]:
     def line(text: str, **fields: object) -> str:
-        return (
-            json.dumps({"words": words, **fields}, ensure_ascii=False) if arguments.json else text
-        )
+        return json_line({"words": words, **fields}) if arguments.json else text
 
     if isinstance(tagger, BrillTagger):
         tags = tagger.tag(words)
@@ -197,7 +195,7 @@ def _score(arguments: argparse.Namespace) -> bool:
     confusions = [(*tags, count) for tags, count in score.confusions.most_common()]
     if arguments.json:
         fields = score._asdict() | {"accuracy": score.accuracy, "confusions": confusions}
-        print(json.dumps(fields, ensure_ascii=False))
+        print(json_line(fields))
         return True
     for name, right, count in (
         ("all", score.correct, score.words),

@@ -12,7 +12,6 @@ examples:
 """
 
 import argparse
-import json
 import math
 import sys
 from collections.abc import Iterator
@@ -35,6 +34,7 @@ from treelogic.cli.options import (
     positive_integer,
 )
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
+from treelogic.json_text import json_line
 from treelogic.sentences import Words, words_of
 from treelogic.translation import composed, unknown_words, why_no_pair
 
@@ -222,4 +222,4 @@ def _json(value: object) -> str:
     """An infinity is a string, as in `parse`, and a count may have any number of digits."""
     if type(value) is int:
         return format_count(value)
-    return json.dumps(str(value) if value in (math.inf, -math.inf) else value, ensure_ascii=False)
+    return json_line(str(value) if value in (math.inf, -math.inf) else value)

@@ -7,7 +7,7 @@ const about = JSON.parse(byId("about").textContent);
 const number = (n) => n.toLocaleString("en");
 const folded = (text) => text.normalize("NFC").toLowerCase();
 const rows = [];
-const state = { shown: [], page: 0, source: null, group: null };
+const state = { shown: [], page: 0, source: null, group: null, isLoading: true };
 
 function element(tag, className, ...children) {
   const made = document.createElement(tag);
@@ -80,6 +80,7 @@ function titles(row, textOf) {
 // Filtering
 
 const inBrackets = (tree) => about.inBrackets && !tree.order;
+const wholeText = (tree) => (tree.folded ??= folded(inBrackets(tree) ? tree.brackets() : tree.text()));
 
 function filterFor(wanted, scope) {
   if (!wanted) return () => true;
@@ -89,12 +90,22 @@ function filterFor(wanted, scope) {
   if (scope === "label") return (row) => isMatch(row) && has(row.tree.label(row.match));
   if (scope === "match")
     return (row) => isMatch(row) && (row.folded ??= folded(row.tree.text(row.match))).includes(wanted);
-  const whole = (tree) => (tree.folded ??= folded(inBrackets(tree) ? tree.brackets() : tree.text()));
-  return (row) => has(row.source) || has(row.group) || has(row.note) || (row.tree && whole(row.tree).includes(wanted));
+  return (row) => has(row.source) || has(row.group) || has(row.note) || (row.tree && wholeText(row.tree).includes(wanted));
+}
+
+/** Spells out the sentences in idle moments, so that the first key typed need not. */
+function prepareFilter(first) {
+  for (const row of rows.slice(first, first + 2000)) if (row.tree) wholeText(row.tree);
+  if (first < rows.length) setTimeout(prepareFilter, 0, first + 2000);
+}
+
+function refresh() {
+  recount();
+  turnTo(0);
 }
 
 /** Each chart counts what passes the text filter and the choice made in the other chart. */
-function refresh() {
+function recount() {
   const wanted = folded(byId("filter").value.trim()), passes = filterFor(wanted, byId("scope").value);
   const counts = {};
   for (const key of ["source", "group"]) counts[key] = new Map(about[key].names.map((name) => [name, 0]));
@@ -110,9 +121,11 @@ function refresh() {
   const isFiltered = wanted || state.source !== null || state.group !== null;
   const size = (list) => number(list.reduce((sum, row) => sum + Boolean(row.tree), 0));
   byId("clear").hidden = !isFiltered;
-  byId("status").value = `${about.unit}: ${isFiltered ? `${size(state.shown)} of ` : ""}${size(rows)}`;
+  byId("status").value = state.isLoading
+    ? "Loading…"
+    : `${isFiltered ? `${size(state.shown)} of ` : ""}${size(rows)} ${size(rows) === "1" ? about.unit.slice(0, -1) : about.unit}`;
   for (const key of ["source", "group"]) if (about[key].kind) drawChart(key, counts[key]);
-  turnTo(0);
+  showPageNumber();
 }
 
 // Charts
@@ -149,14 +162,19 @@ function drawChart(key, counts) {
 
 // The list
 
-function turnTo(page) {
+function showPageNumber() {
   const pages = Math.max(1, Math.ceil(state.shown.length / ROWS_A_PAGE));
-  const hadFocus = byId("rows").contains(document.activeElement);
-  state.page = Math.min(Math.max(page, 0), pages - 1);
+  state.page = Math.min(Math.max(state.page, 0), pages - 1);
   Object.assign(byId("page"), { value: state.page + 1, max: pages });
   byId("pages").textContent = `of ${number(pages)}`;
   byId("previous").ariaDisabled = state.page === 0;
   byId("next").ariaDisabled = state.page === pages - 1;
+}
+
+function turnTo(page) {
+  const hadFocus = byId("rows").contains(document.activeElement);
+  state.page = page;
+  showPageNumber();
   const first = state.page * ROWS_A_PAGE;
   byId("rows").replaceChildren(...state.shown.slice(first, first + ROWS_A_PAGE).map(listItem));
   openAll(state.shown.length <= OPEN_AT_FIRST);
@@ -236,9 +254,10 @@ function drawTree(row, details) {
   if (match) picture.scrollLeft = box(match).x - picture.clientWidth / 2;
 }
 
-const box = (cell) => ({
-  x: cell.offsetLeft + cell.offsetWidth / 2, top: cell.offsetTop, bottom: cell.offsetTop + cell.offsetHeight,
-});
+function box(cell) {
+  const own = cell.getBoundingClientRect(), grid = cell.parentNode.getBoundingClientRect();
+  return { x: own.x + own.width / 2 - grid.x, top: own.top - grid.top, bottom: own.bottom - grid.top };
+}
 
 function drawTopDown(canvas) {
   const { tree, parents } = canvas, depths = [], leavesBefore = [0];
@@ -251,12 +270,13 @@ function drawTopDown(canvas) {
     const area = `${depths[node]} / ${leavesBefore[node] + 1} / auto / ${leavesBefore[node + size] + 1}`;
     return canvas.node(node, area, !node ? "top" : isClose ? "word close" : isWord ? "word" : "");
   }).map(box);
+  const isSquare = boxes.some((below, node) => node && Math.abs(below.x - boxes[parents[node]].x) > about.longestSlope);
   for (let node = 1; node < boxes.length; node++) {
     const above = boxes[parents[node]], below = boxes[node];
-    canvas.line(node, `M${above.x} ${above.bottom}L${below.x} ${below.top}`);
+    canvas.line(node, `M${above.x} ${above.bottom}${isSquare ? `v10H${below.x}V` : `L${below.x} `}${below.top}`);
     if (!tree.edges) continue;
     const address = canvas.grid.appendChild(element("bdi", "edge", tree.edge(node)));
-    address.style.left = `${0.4 * above.x + 0.6 * below.x}px`;
+    address.style.left = `${isSquare ? below.x : 0.4 * above.x + 0.6 * below.x}px`;
     address.style.top = `${0.4 * above.bottom + 0.6 * below.top}px`;
   }
 }
@@ -316,8 +336,6 @@ function onKey(event) {
 }
 
 async function start() {
-  for (const block of await Promise.all([...document.querySelectorAll(".block")].map(unpack)))
-    for (const row of block) rows.push(row);
   for (const key of ["source", "group"]) {
     if (!about[key].kind) continue;
     const bars = Object.assign(element("div", "bars"), { id: key });
@@ -333,7 +351,15 @@ async function start() {
   byId("next").onclick = () => turnTo(state.page + 1);
   byId("page").onchange = () => turnTo(Math.trunc(byId("page").valueAsNumber || 1) - 1);
   document.addEventListener("keydown", onKey);
-  refresh();
+  // The first results can be read while the others are unpacked.
+  for (const [index, script] of document.querySelectorAll(".block").entries()) {
+    for (const row of await unpack(script)) rows.push(row);
+    if (!index) refresh();
+  }
+  state.isLoading = false;
+  recount();
+  if (byId("rows").childElementCount < ROWS_A_PAGE) turnTo(state.page);
+  prepareFilter(0);
 }
 
 const ready = start().catch((error) => {

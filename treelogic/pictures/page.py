@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 from treebase.errors import Unsupported, printable
 from treelogic.pictures.figures import Diagram, Figure
-from treelogic.pictures.svg import arc_levels
+from treelogic.pictures.svg import LONGEST_SLOPE, arc_levels
 
 MOST_ROWS = 1_000_000
 _ROWS_A_BLOCK = 20_000
@@ -56,7 +56,7 @@ def _block(figures: Iterable[Figure]) -> Block:
     trees: list[list[object]] = []
     rows = []
     for diagram, source, place, note, match, names, group in figures:
-        if diagram is not None and diagram is not last:
+        if diagram is not None and diagram != last:
             trees.append(_tree(last := diagram, strings))
         tree = -1 if diagram is None else len(trees) - 1
         row = [tree, strings[source], place, strings[note], match, strings[group]]
@@ -120,6 +120,7 @@ class Page:
         )
         about = {
             "unit": self.unit,
+            "longestSlope": LONGEST_SLOPE,
             "inBrackets": self.in_brackets,
             "source": {"kind": self.source_kind, "names": list(map(printable, self.sources))},
             "group": {"kind": self.group_kind, "names": list(map(printable, self.groups))},

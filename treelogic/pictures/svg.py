@@ -17,6 +17,8 @@ from treelogic.pictures.figures import Diagram, Figure
 from treelogic.results.drawing import centres
 
 MOST_FIGURES = 1000
+LONGEST_SLOPE = 320
+"""Longer edges would be too flat to tell apart, so a tree that has one gets square edges."""
 
 _INK, _FAINT, _LINE, _WORD = "#1f2933", "#5f6b7a", "#9aa5b1", "#14608f"
 _MATCH, _MATCH_FILL, _NAMED, _NAMED_FILL = "#b4400b", "#ffe8d6", "#5b3cc4", "#ebe5ff"
@@ -133,6 +135,7 @@ def _top_down(figure: Figure, diagram: Diagram) -> _Panel:
         room[node] = max(room[node], 2 * text_width(text, _SMALL))
     xs, width = centres(range(len(parents)), diagram.children, room, _GAP)
     level = _LEVEL + (20 if diagram.edges else 0)
+    is_square = any(abs(xs[n] - xs[up]) > LONGEST_SLOPE for n, up in enumerate(parents) if n)
     tops, lines, texts = [0] * len(parents), [], []
     for node, parent in enumerate(parents):
         is_word = diagram.sizes[node] == 1 and not diagram.edges and node > 0
@@ -141,10 +144,11 @@ def _top_down(figure: Figure, diagram: Diagram) -> _Panel:
             tops[node] = tops[parent] + (32 if is_word and diagram.sizes[parent] == 2 else level)
             x, y = xs[parent], tops[parent] + 20
             dashes = ' stroke-dasharray="4 3"' if diagram.dashed and diagram.dashed[node] else ""
-            steps = f"M{x} {y}L{xs[node]} {tops[node]}"
-            lines.append(_path(steps, parent in titles.covered, dashes))
+            way = f"v10H{xs[node]}V" if is_square else f"L{xs[node]} "
+            lines.append(_path(f"M{x} {y}{way}{tops[node]}", parent in titles.covered, dashes))
             if diagram.edges:
-                x, y = (2 * x + 3 * xs[node]) // 5, (2 * y + 3 * tops[node]) // 5
+                x = xs[node] if is_square else (2 * x + 3 * xs[node]) // 5
+                y = (2 * y + 3 * tops[node]) // 5
                 texts += _edge_label(x, y, diagram.edges[node], _FAINT)
         texts += titles.draw(node, xs[node], tops[node], is_word)
     return _Panel(lines + texts, width, max(tops) + 20)
