@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard */*.pyx */*/*.pyx */*.pxd */*/*.pxd)
 
-.PHONY: setup demo test lint bench wheel packages clean
+.PHONY: setup demo test lint bench fuzz wheel packages clean
 
 setup: .venv/kernels
 	@$(BIN)/python -m compileall -q $(dir $(wildcard */py.typed))
@@ -30,6 +30,21 @@ lint: setup
 
 bench: setup
 	$(BIN)/python -m benchmarks $(ONLY)
+
+# Fuzzes a copy of the sources, whose kernels check every index and pointer.
+# Python frees little at exit, and its own allocator would hide a small overflow.
+FUZZ_SECONDS ?= 600
+CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
+	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0 PYTHONMALLOC=malloc
+
+fuzz: .venv/installed
+	mkdir -p build/checked
+	find build/checked -mindepth 1 -maxdepth 1 ! -name build -exec rm -rf {} +
+	tar -c --exclude='*.so' --exclude=__pycache__ $(dir $(wildcard */py.typed)) examples tests \
+		setup.py pyproject.toml README.md | tar -x -C build/checked
+	cd build/checked && TREELOGIC_CHECKED=1 "$(CURDIR)/$(BIN)/python" setup.py --quiet build_ext --inplace
+	cd build/checked && $(CHECKED) "$(CURDIR)/$(BIN)/python" -m tests.fuzz \
+		--seconds $(FUZZ_SECONDS) --findings ../findings
 
 # Installs its argument in a new environment, and runs the main jobs outside the checkout.
 TRY = place=$$(mktemp -d) && trap 'rm -rf "$$place"' EXIT && $(PYTHON) -m venv "$$place" && \

@@ -15,6 +15,14 @@ else:
     sources = [Path(name) for name in chosen.split()]
 flags = ["/std:c++17"] if os.name == "nt" else ["-O3", "-g0", "-std=c++17"]
 
+# TREELOGIC_CHECKED=1 builds kernels that stop at a bad index, a bad pointer or undefined
+# behaviour. They load only where the sanitizer's library is preloaded, as in `make fuzz`.
+checked = bool(os.environ.get("TREELOGIC_CHECKED"))
+sanitizers = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"] if checked else []
+if checked:
+    # Python's own flags define signed overflow, which would hide it from the sanitizer.
+    flags += ["-O1", "-g1", "-fno-wrapv", "-D_GLIBCXX_ASSERTIONS", *sanitizers]
+
 
 class BuildWithExamples(build_py):
     """Puts the examples inside the package, where `treelogic examples` finds them."""
@@ -32,16 +40,17 @@ setup(
                 [str(source)],
                 language="c++",
                 extra_compile_args=flags,
+                extra_link_args=sanitizers,
             )
             for source in sources
         ],
         build_dir="build/cython",
         compiler_directives={
             "language_level": 3,
-            "boundscheck": False,
+            "boundscheck": checked,
             "wraparound": False,
             "cdivision": True,
-            "initializedcheck": False,
+            "initializedcheck": checked,
         },
     ),
     cmdclass={"build_py": BuildWithExamples},

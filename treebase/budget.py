@@ -5,10 +5,12 @@ import signal
 import sys
 import threading
 import time
+from collections.abc import Callable
 from contextlib import ExitStack
 from contextvars import ContextVar
+from functools import partial
 from types import FrameType
-from typing import Self
+from typing import Any, Self
 
 from treebase.errors import BudgetExceeded
 
@@ -39,6 +41,8 @@ class Budget:
         self._started = time.monotonic()
         self._undo.callback(_active.reset, _active.set((*_active.get(), self)))
         if _timer_is_free():
+            self._undo.callback(setattr, sys, "unraisablehook", sys.unraisablehook)
+            sys.unraisablehook = partial(_unraisable, sys.unraisablehook)
             previous = signal.signal(signal.SIGALRM, _tick)
             self._undo.callback(signal.signal, signal.SIGALRM, previous)
             self._undo.callback(signal.setitimer, signal.ITIMER_REAL, 0)
@@ -84,6 +88,12 @@ def _tick(_signal: int, frame: FrameType | None) -> None:
             return
         frame = frame.f_back
     checkpoint()
+
+
+def _unraisable(report: Callable[[Any], object], event: Any) -> None:
+    """A tick within a finaliser cannot stop the work. The next will, so there is nothing to say."""
+    if not isinstance(event.exc_value, BudgetExceeded):
+        report(event)
 
 
 def _timer_is_free() -> bool:

@@ -2,13 +2,18 @@
 
 import errno
 import os
+import signal
 import stat
+import threading
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from typing import IO, Any, Literal, overload
 
 from treebase.errors import InputError, Place
 from treebase.text import PathLike
+
+# What `kill`, a batch system and a closed terminal send. Unlike Ctrl-C, they raise no exception.
+_ENDINGS = [each for each in signal.Signals if each.name in ("SIGTERM", "SIGHUP")]
 
 
 @overload
@@ -46,7 +51,7 @@ def _replacing(path: PathLike, binary: bool) -> Iterator[IO[Any]]:
     if os.path.exists(target) and not os.access(target, os.W_OK):
         raise OSError(errno.EACCES, os.strerror(errno.EACCES))
     draft = os.path.join(os.path.dirname(target), f".treelogic-{os.urandom(8).hex()}.tmp")
-    try:
+    with _removed_afterwards(draft):
         with _open(draft, "x", binary) as file:
             with suppress(FileNotFoundError):
                 os.chmod(draft, stat.S_IMODE(os.stat(target).st_mode))
@@ -54,9 +59,34 @@ def _replacing(path: PathLike, binary: bool) -> Iterator[IO[Any]]:
             file.flush()
             os.fsync(file.fileno())
         os.replace(draft, target)
+
+
+@contextmanager
+def _removed_afterwards(draft: str) -> Iterator[None]:
+    """Remove the draft when the block ends, or when a signal is about to end the process."""
+    owner = os.getpid()
+
+    def remove() -> None:
+        # A forked worker inherits the handler, and its end is not the writer's.
+        if os.getpid() == owner:
+            with suppress(OSError):
+                os.remove(draft)
+
+    def end(number: int, _frame: object) -> None:
+        remove()
+        signal.signal(number, signal.SIG_DFL)
+        signal.raise_signal(number)
+
+    in_main = threading.current_thread() is threading.main_thread()
+    fatal = [each for each in _ENDINGS if in_main and signal.getsignal(each) == signal.SIG_DFL]
+    try:
+        for number in fatal:
+            signal.signal(number, end)
+        yield
     finally:
-        with suppress(OSError):
-            os.remove(draft)
+        remove()
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _open(path: PathLike, mode: str, binary: bool) -> IO[Any]:

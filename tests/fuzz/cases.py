@@ -1,0 +1,324 @@
+"""For each reader: good inputs to start from, and the commands that use what it has read."""
+
+import random
+import shlex
+import tempfile
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from tests.fuzz.indexes import corrupt
+from tests.fuzz.languages import expand
+from tests.fuzz.mutations import mutate, repack
+from treebanks import write_index
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+
+
+@dataclass(frozen=True)
+class Reader:
+    """In a command, FILE is the input's file, TEXT the input itself, and WORDS a sentence.
+
+    An example is a file's name in examples/, and perhaps after a colon a sentence for it.
+    """
+
+    suffix: str
+    template: str
+    examples: list[str]
+    commands: list[str]
+
+
+@dataclass(frozen=True)
+class Case:
+    file_name: str
+    data: bytes
+    words: list[str]
+
+
+def _treebank_jobs(sample):
+    return [
+        *["query «question» «view» FILE"] * 4,
+        f"query «question» «view» --skip-bad FILE examples/{sample} FILE",
+        "check -f examples/style.pdl «json» FILE",
+        "stats «json» FILE",
+        "convert FILE",
+        "index --skip-bad --output out.index FILE",
+        "induce «induction» FILE",
+        "tagger train --method hmm FILE",
+        "tagger train --method brill FILE",
+        "score «json» FILE FILE",
+        "automata encode FILE",
+        "automata decode FILE",
+        "automata accepts examples/true.timbuk FILE",
+    ]
+
+
+def _formula_jobs(formula):
+    return [
+        *[f"query {formula} «view» examples/sample.ptb"] * 2,
+        f"query {formula} «view» examples/sample.conllu",
+        f"query {formula} --explain",
+        f"check {formula} «json» examples/sample.ptb",
+        f"sat {formula} «json»",
+        f"sat {formula} --labels one --models 2",
+        f"sat {formula} --valid --grammar examples/telescope.cfg",
+        f"sat {formula} --emit mona",
+        f"compare {formula} --pdl 'NP & <down>PP'",
+        f"compile {formula} --timbuk",
+        f"parse {formula} --grammar examples/telescope.cfg 'she sees a man on the hill'",
+        f"parse {formula} --grammar examples/copy.tag 'a b a b'",
+        f"parse {formula} --categories S,A --count 'a b'",
+    ]
+
+
+_GRAMMAR_JOBS = [
+    *["parse --grammar FILE «constraint» «answer» WORDS"] * 6,
+    *["grammar «tool» FILE"] * 3,
+    "parse --grammar FILE --lattice loop.att «answer»",
+    "sat --grammar FILE --pdl '<down*>(A & <right>true)'",
+]
+_CFG_JOBS = [
+    *_GRAMMAR_JOBS,
+    "parse --grammar FILE --algorithm earley --trace WORDS",
+    "parse --grammar FILE --tagged «answer» 'a/A b/S'",
+    "mps FILE «json»",
+    "automata derivations FILE",
+    "formula cfg FILE",
+]
+_LEXICALISED_JOBS = [*_GRAMMAR_JOBS, "convert --grammar FILE"]
+_MORPHOLOGY_JOBS = [
+    "morph analyse FILE «json» --limit 3 WORDS ab",
+    "morph generate FILE «json» ab 'beg[VBD]'",
+    "morph compile FILE",
+    "parse --grammar examples/headlines.pcfg --analyser FILE --best 'Gator attacks a'",
+]
+_TAGGER_JOBS = [
+    "tagger tag --model FILE «json» WORDS",
+    "tagger tag --model FILE «json» --nbest 3 WORDS",
+    "tagger tag --model FILE --total WORDS",
+    "tagger tag --model FILE --att WORDS",
+    "tagger tag --model FILE --beam 2 WORDS",
+    "tagger rules --model FILE",
+    "tagger score --model FILE «json» examples/headlines.ptb",
+    "parse --grammar examples/headlines.pcfg --tagger FILE --best WORDS",
+]
+_MODEL = '{"format": "treelogic tagger", "version": 1, "column": null, '
+
+READERS = {
+    "brackets": Reader(
+        ".ptb", "«brackets+»", ["sample.ptb", "headlines.ptb"], _treebank_jobs("sample.ptb")
+    ),
+    "conllu": Reader(".conllu", "«conllu+»", ["sample.conllu"], _treebank_jobs("sample.conllu")),
+    "index": Reader(
+        ".index",
+        "",
+        ["sample.ptb", "sample.conllu"],
+        [*_treebank_jobs("sample.ptb"), "query «question» «view» examples/sample.conllu FILE"],
+    ),
+    "encodings": Reader(
+        "",
+        "«brackets+»",
+        ["sample.ptb", "sample.conllu"],
+        ["query --pdl leaf «view» «encoding» FILE", "stats --skip-bad «encoding» FILE"],
+    ),
+    "sentences": Reader(
+        ".txt",
+        "«word+»\nshe/NP sees/V «leaf»/«label»\n«word+» ||| «word+»\n",
+        [],
+        [
+            "parse --grammar examples/telescope.cfg --tagged «answer» TEXT",
+            "parse --grammar examples/copy.tag «answer» «encoding»",
+            "translate --grammar examples/inversion.scfg «translation»",
+            "morph analyse examples/english.morph TEXT",
+        ],
+    ),
+    "heads": Reader(
+        ".heads",
+        "«heads+»",
+        ["small.heads"],
+        [
+            "query --head-rules FILE --pdl head examples/sample.ptb",
+            "convert --head-rules FILE examples/sample.ptb",
+            "sat --head-rules FILE --pdl 'NP & <down>(head & !first)'",
+            "formula heads FILE",
+        ],
+    ),
+    "pdl": Reader(".txt", "«pdl»", [], _formula_jobs("--pdl TEXT")),
+    "mso": Reader(".txt", "«mso»", [], _formula_jobs("--mso TEXT")),
+    "tregex": Reader(".txt", "«pattern»", [], _formula_jobs("--tregex TEXT")),
+    "pdl-file": Reader(
+        ".pdl",
+        "«pdl-file»",
+        ["style.pdl", "preferences.pdl"],
+        [
+            *_formula_jobs("-f FILE"),
+            "parse --grammar examples/owls.pcfg --soft FILE «answer» 'old owls hoot'",
+            "induce --refine-file FILE examples/headlines.ptb",
+        ],
+    ),
+    "mso-file": Reader(".mso", "«mso-file»", ["tiny-english.mso"], _formula_jobs("-f FILE")),
+    "tregex-file": Reader(
+        ".tregex",
+        "# Two.\ndef NOUN = «node»\npattern p = «pattern» < NOUN\n",
+        [],
+        _formula_jobs("-f FILE"),
+    ),
+    "lexicon": Reader(".txt", "«tagged-word+»", [], ["formula lexicon --exclusive FILE"]),
+    "macros": Reader(
+        ".txt", "«macro+»", [], ["query --macros FILE --tregex 'NP < MM' examples/sample.ptb"]
+    ),
+    "cfg": Reader(
+        ".cfg",
+        "«directive»S -> 'a' | A B\n«cfg+»«cfg+»",
+        ["telescope.cfg:she sees a man"],
+        _CFG_JOBS,
+    ),
+    "pcfg": Reader(
+        ".pcfg",
+        "«directive»S -> 'a' [«p»] | A B [«p»]\n«pcfg+»«pcfg+»",
+        ["owls.pcfg:old owls hoot", "workers.pcfg:our company is training workers"],
+        _CFG_JOBS,
+    ),
+    "cftg": Reader(
+        ".cftg",
+        "S -> A(«term»)\nA(y) -> y\nB -> a\nC(y, z) -> «open»\n«cftg+»",
+        ["squares.cftg:a a a a", "respectively.cftg:Ann sings respectively", "twins.cftg:a a"],
+        [*_GRAMMAR_JOBS, "grammar generate --mode oi --limit 3 FILE"],
+    ),
+    "tag": Reader(
+        ".tag",
+        "t: (S «branch»)\nbeta: (S«note» «spine»)\nfamily f: { beta }\n«tag+»",
+        ["crossing.tag:a b c d", "likes.tag:who does Bill think Bill really likes"],
+        _GRAMMAR_JOBS,
+    ),
+    "tag-braces": Reader(
+        ".tag",
+        "tree t: S «features» { «braced» V+ «features» }\nfamily f: { t, beta }\n"
+        "tree beta: S«note» «features» { V+ S* «features» «braced» }\nword a: t\n«entry+»",
+        ["swiss.tag:mer em Hans es huus hälfed aastriiche"],
+        _GRAMMAR_JOBS,
+    ),
+    "bcfg": Reader(
+        ".bcfg",
+        "S[a] -> 'a' «weight»\nA[a] -> 'a'\nA[b] -> 'b' «weight»\n«bcfg+»",
+        ["forks.bcfg:she eats pasta with sauce"],
+        _LEXICALISED_JOBS,
+    ),
+    "dep": Reader(
+        ".dep",
+        "S -> * | A *\na : S | A\n«dep+»",
+        ["birds.dep:herons watch fish"],
+        _LEXICALISED_JOBS,
+    ),
+    "ab": Reader(".ab", "a : s\n«ab+»", ["birds.ab:herons watch the pond"], _LEXICALISED_JOBS),
+    "scfg": Reader(
+        ".scfg",
+        "S -> 'a' => 'b' «weight»\n«scfg+»",
+        ["inversion.scfg:one two three", "verb-final.scfg:the owl sees a mouse in the barn"],
+        [
+            *["translate --grammar FILE «constraint» «translation» WORDS"] * 3,
+            "translate --grammar FILE --reverse «translation» WORDS",
+            "translate --grammar FILE --target 'b a' «translation» WORDS",
+            "translate --grammar FILE --lattice loop.att «translation»",
+        ],
+    ),
+    "timbuk": Reader(
+        ".timbuk",
+        "Ops a:0 b:0 g:1 f:2\nAutomaton x\nStates p q r\nFinal States «q»\nTransitions\n"
+        "a -> p\n«timbuk+»«timbuk+»",
+        ["true.timbuk", "boolean.timbuk"],
+        [
+            *["automata «unary» FILE"] * 3,
+            "automata «binary» FILE examples/true.timbuk",
+            "automata «binary» FILE FILE",
+        ],
+    ),
+    "lattice": Reader(
+        ".att",
+        "0\t1\ta«cost»\n«lattice+»«lattice+»1«cost»\n2\n",
+        [],
+        [
+            *["parse --grammar all.pcfg --lattice FILE «constraint» «answer»"] * 3,
+            "parse --grammar all.pcfg --lattice FILE --probabilities «answer»",
+            "parse --grammar examples/copy.tag --lattice FILE «answer»",
+            "parse --grammar examples/squares.cftg --lattice FILE «answer»",
+            "translate --grammar all.scfg --lattice FILE «translation»",
+        ],
+    ),
+    "transducer": Reader(
+        ".att", "0\t1\ta\tb\n«transducer+»«transducer+»1«cost»\n2\n", [], _MORPHOLOGY_JOBS
+    ),
+    "morph": Reader(
+        ".morph",
+        "%define D = a | b\n%lexicon L\n«stem+»%rules\n«rewrite»",
+        ["english.morph:begged"],
+        _MORPHOLOGY_JOBS,
+    ),
+    "dimacs": Reader(
+        ".cnf",
+        "p cnf 3 3\n«clause»«clause»«clause»",
+        ["three.cnf"],
+        ["mps --dimacs FILE «json»", "mps --dimacs FILE --cross-check --save-grammar out.pcfg"],
+    ),
+    "hmm": Reader(
+        ".tagger",
+        _MODEL + '"method": "hmm", "smoothing": "«smoothing»", "ngrams": [\n«gram+»«gram+»'
+        '[["", "", "N"], 1], [["", "N", "V"], 2]],\n'
+        '"lexicon": [["a", {"N": «count»}], ["Bb", {"N": 1, "V": «count»}]]}',
+        [],
+        _TAGGER_JOBS,
+    ),
+    "brill": Reader(
+        ".tagger",
+        _MODEL + '"method": "brill", "match": "every", "default": "N",\n'
+        '"word_rules": [["N", "V", "suffix", "«w»"]],\n'
+        '"rules": [«brill-rule+»["N", "V", ["N"], []]], "lexicon": [["a", "N"]]}',
+        [],
+        _TAGGER_JOBS,
+    ),
+}
+# What the commands name, beside the examples.
+COMPANIONS = {
+    "loop.att": "0 1 a 0.5\n1 1 a 1\n1 0 b\n0 1 <eps> 2\n1\n",
+    "all.pcfg": "S -> S A [0.4] | 'a' [0.5] | ε\nA -> 'a' [0.5] | 'b'\n",
+    "all.scfg": "S -> S A => A S [0.4] | 'a' => 'b'\nA -> 'a' => ε [0.5] | 'b' => 'a'\n",
+}
+
+
+def make_case(name, seed):
+    """The input and the command that this reader's name and this seed always give.
+
+    Call it in a furnished folder.
+    """
+    rng, reader = random.Random(f"{name} {seed}"), READERS[name]
+    data, sentence = _good_input(rng, reader)
+    if name == "index":
+        data = corrupt(rng, _index_of(rng.choice(reader.examples)))
+    elif name == "encodings":
+        data = repack(rng, data)
+    elif rng.random() < 0.6:
+        data = mutate(rng, data, _good_input(rng, reader)[0])
+    if reader.suffix != ".index" and rng.random() < 0.03:
+        data = repack(rng, data)
+    file_name = f"input{reader.suffix}"
+    # An argument can hold any byte but NUL.
+    text = data.replace(b"\0", b"").decode(errors="surrogateescape")
+    filled = {"FILE": file_name, "TEXT": text, "WORDS": sentence}
+    words = shlex.split(expand(rng, rng.choice(reader.commands)))
+    return Case(file_name, data, [filled.get(word, word) for word in words])
+
+
+def _good_input(rng, reader):
+    if reader.examples and rng.random() < 0.35:
+        file_name, _, sentence = rng.choice(reader.examples).partition(":")
+        return (EXAMPLES / file_name).read_bytes(), sentence
+    text = expand(rng, reader.template, rng.randint(3, 6))
+    return text.encode(), expand(rng, rng.choice(["«word+»"] * 9 + [""]))
+
+
+@cache
+def _index_of(example):
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "good.index")
+        write_index(f"examples/{example}", output=path)
+        return path.read_bytes()

@@ -1,0 +1,166 @@
+"""A grammar of each input language, and of the options that go with it.
+
+`«name»` stands for one of that rule's alternatives, and `«name+»` for a few in a row. The first
+alternative leads out of any recursion. The names are few, so that rules meet and form cycles.
+"""
+
+import re
+
+_REFERENCE = re.compile(r"«([\w-]+)(\+?)»")
+
+
+def expand(rng, template, depth=5):
+    """A random text that the template stands for."""
+
+    def replace(found):
+        alternatives = RULES[found[1]]
+        chosen = (
+            rng.choice(alternatives) if depth > 0 else alternatives[0]
+            for _ in range(rng.choice([1, 2, 2, 3, 4]) if found[2] else 1)
+        )
+        return "".join(expand(rng, each, depth - 1) for each in chosen)
+
+    return _REFERENCE.sub(replace, template)
+
+
+def _any(text):
+    """Alternatives between ¦ signs, or on lines of their own. ⏎ is a line end within one."""
+    return [each.strip(" ").replace("⏎", "\n").replace("␣", " ") for each in re.split("¦|\n", text)]
+
+
+_SHARED = {
+    "N": "S¦S¦A¦B",
+    "w": "a¦a¦b",
+    "word": "«w»␣",
+    "p": "0.5¦0.5¦0.25¦1¦0.1¦1/3¦0¦2¦1e-200¦1e200¦0.999999999999",
+    "weight": "¦¦¦[0.25]¦[«p»]",
+    "k": "1¦2¦3¦0",
+}
+_TREEBANKS = {
+    "label": "S¦NP¦VP¦NN¦NP-SBJ-1¦-NONE-¦ID¦ROOT¦¦@¦-¦=¦,¦A^B¦ε¦CODE¦'¦é¦a|b",
+    "leaf": r"a¦b¦*T*-1¦.¦\)¦f(s)¦-LRB-¦ε¦中¦\¦_¦#¦a/b¦<unk>",
+    "tree": "(NN «leaf»)¦(«label» «leaf»)¦(«label» «tree+»)¦(«label» «leaf» «tree»)¦(«label»)",
+    "brackets": "(S «tree+»)⏎¦( «tree+» (ID x,1))⏎¦«tree»⏎¦/* ( */ «tree»⏎¦<s>⏎«tree»⏎</s>⏎",
+    "head": "0¦1¦1¦2",
+    "columns": "«leaf»\t«w»\t«label»X\t«label»_\t«feats»",
+    "feats": "_¦Number=Plur¦A=b|A=c¦=¦A¦|¦form=x",
+    "first": "1\t«columns»\t0\troot\t_\t_⏎",
+    "second": "2\t«columns»\t«k»\tobj\t_\t_⏎¦2\t«columns»\t1\tnsubj:pass\t_\tSpaceAfter=No⏎",
+    "third": "¦3\t«columns»\t«head»\tdet\t_\t_⏎¦2.1\t«columns»\t_\t_\t1:x\t_⏎",
+    "preamble": "¦# sent_id = x⏎¦# text⏎¦1-2\tab\t_\t_\t_\t_\t_\t_\t_\t_⏎",
+    "conllu": "«preamble»«first»«second»«third»⏎¦«preamble»«first»⏎",
+    "tagged-word": "«leaf» «label»⏎¦«leaf» «label» «label»⏎",
+    "side": "left¦right¦left-any¦right-any",
+    "heads": "NP «side» NN NP⏎¦«label» «side» «label» «label»⏎¦«N» «side»⏎¦* right⏎",
+}
+_FORMULAS = {
+    "regex": r"""N¦^N¦.¦a|b¦(«regex»)¦«regex»«regex»¦«regex»*¦«regex»+?¦«regex»{«k»,3}¦[^a-c]¦$¦\b
+        \w¦\d¦\1¦(?=«regex»)¦(?<!«regex»)¦(?i)«regex»¦(?<g>«regex»)¦\p{Alpha}¦\Qa\E¦\x{41}¦[\s\S]
+        (?:«regex»|)¦(?>«regex»)¦«regex»*+¦(?(1)a|b)¦\Z¦[[a]¦[a--b]¦(?a:\W)¦\ud800¦\n¦\0""",
+    "atom": """NP¦S¦a¦A¦PP¦@NP¦/«regex»/¦/«regex»/i¦"."¦""¦root¦leaf¦first¦last¦head¦lemma=a
+        Number=/«regex»/¦upos=@N¦"a b"¦ε""",
+    "axis": "down¦down¦up¦right¦left¦next¦prev",
+    "path": """«axis»¦«axis»¦«axis»*¦(«path»)*¦(«path»)^+¦(«path»)^-1¦«path»; «path»
+        («path» + «path»)¦(«pdl»)?""",
+    "pdl": """«atom»¦«atom»¦true¦false¦!«pdl»¦(«pdl» & «pdl»)¦(«pdl» | «pdl»)¦(«pdl» => «pdl»)
+        («pdl» <=> «pdl»)¦<«path»>«pdl»¦<«path»>«pdl»¦[«path»]«pdl»¦within(«pdl»)""",
+    "x": "x¦x¦y¦z",
+    "X": "X¦Y",
+    "mso": """«atom»(«x»)¦«x» «axis» «x»¦«x» [«path»] «x»¦«x» = «x»¦«x» in «X»¦false
+        {«pdl»}(«x»)¦!«mso»¦(«mso» & «mso»)¦(«mso» | «mso»)¦(«mso» <=> «mso»)¦(exists «x». «mso»)
+        (forall «x». «mso»)¦(exists «X». «mso»)¦(forall «X», «x». «mso»)¦x [tc y, z. «mso»] y""",
+    "node": "NP¦__¦__¦__¦S|VP¦@NP¦!DT¦/«regex»/¦_ROOT_¦__=«x»¦«reference»",
+    "reference": "=x¦~x¦/(«regex»)/#1%i",
+    "link": """<¦<<¦>¦>>¦<,¦<-¦<:¦>:¦<<,¦>>-¦<<:¦<«k»¦>-«k»¦<<<¦<<<«k»¦<<<-«k»¦<#¦>>#¦$¦$+¦$--¦.¦..
+        ,¦,,¦==¦<=¦:¦<+(«node»)¦.+(«node»)¦,+(«node»)""",
+    "relation": """«link» «node»¦«link» «node»¦«link» («tregex»)¦!«relation»¦?«relation»
+        [«relation» | «relation»]¦«relation» & «relation»¦<... { «tregex» ; «node» }""",
+    "tregex": "«node» «relation»¦«node» «relation» «relation»¦«node»",
+    "pattern": "«tregex»¦«tregex»¦«tregex» | «tregex»¦__=x «relation» «link» «reference»",
+    "macro": "MM\t«node»⏎¦NP\t(«tregex»)⏎¦MM\tMM < MM⏎",
+    "include": '¦¦¦include labels⏎¦include penn-heads⏎¦include "examples/style.pdl"⏎',
+    "pdl-use": "«pdl»¦f(«pdl»)¦<g(«path»)>«pdl-use»¦f(f(«pdl-use»))",
+    "pdl-constraint": "constraint «N»«w»«k» «weight» = «pdl-use»⏎",
+    "pdl-file": "«include»def f(a) = «pdl»⏎def g([p]) = (p; «path»)*⏎«pdl-constraint+»",
+    "mso-use": "«mso»¦f(«x», «x», «x», «X», «X»)¦g(«pdl»)¦g(f)¦«mso-use» & «mso-use»",
+    "mso-file": """«include»def f(x, y, z, X, Y) = «mso»⏎def g({p}) = forall x. p(x)⏎«mso-use»⏎
+        def g({p}) = exists x. p(x)⏎constraint c = forall x, y, z, X, Y. g(«pdl») | «mso»⏎""",
+}
+_GRAMMARS = {
+    "symbol": "'«w»'␣¦«N»␣",
+    "right": "'«w»'¦'«w»'¦«N» «N»¦«symbol+»¦«N»¦ε",
+    "directive": "¦¦¦¦%start A⏎¦%unknown 1⏎¦%shape 1 '^' '@'⏎¦%shape 1 'A' 'B'⏎",
+    "cfg": "«N» -> «right» | «right»⏎",
+    "pcfg": "«N» -> «right» [«p»] | «right» [«p»]⏎",
+    "term": "«w»¦ε¦S¦B¦A(«term»)¦f(«term», «term»)¦C(«term», «term»)",
+    "open": "y¦y¦«term»¦A(«open»)¦f(«open», «open»)¦g(«open», «w»)¦C(«open», «open»)",
+    "cftg": "A(y) -> «open» «weight»⏎¦B -> «term»⏎¦S -> «term» «weight»⏎¦C(y, z) -> f(z, «open»)⏎",
+    "note": "¦¦¦@NA¦@OA¦@SA<beta>¦@OA<beta,f>",
+    "features": "¦¦¦[f=a]¦[f=?x]¦[f=?x][f=b, g=?x]¦[][g=?y]",
+    "branch": "«w»␣¦«w»␣¦ε␣¦«N»!␣¦(S«note» «branch+»)¦(A «branch»)",
+    "spine": "S*¦S*@ADJ¦«branch» «spine»¦«spine» «branch»¦(S«note» «spine»)",
+    "tag": "t«N»«k»«k»: («N» «branch+») «weight»⏎¦u«N»«k»«k»: (S«note» «spine») «weight»⏎",
+    "braced": "«w»␣¦ε␣¦«N»! [f=?x]␣¦S«note» «features» { «braced+» }␣",
+    "entry": "word «w»: t [f=«w»] «weight»⏎¦word «w»: <f>⏎¦lemma l: beta [f=«w»] { word a }⏎",
+    "H": "S[a]¦S[a]¦A[a]¦A[b]",
+    "bcfg": "S[a] -> «H» A[a] «weight»⏎¦A[b] -> A[b] «H» «weight»⏎¦A[a] -> S[a] «H»⏎",
+    "dependents": "¦«N»¦«N» «N»",
+    "dep": "«N» -> «dependents» * «dependents» «weight»⏎¦«w» : «N» | «N»⏎",
+    "type": r"s¦s¦n¦(«type»/«type»)¦(«type»\«type»)",
+    "ab": "«w» : «type» | «type»⏎",
+    "pair": """'«w»' => '«w»'¦'«w»' => ε¦ε => '«w»'¦ε => ε¦A => A¦S => 'a' S¦S A => A S
+        S:1 S:2 => S:2 'b' S:1¦A:1 S:2 B:3 S:4 => S:2 S:4 A:1 B:3""",
+    "scfg": "«N» -> «pair» «weight» | «pair» «weight»⏎",
+}
+_MACHINES = {
+    "q": "p¦q¦r",
+    "timbuk": "a -> «q»⏎¦b() -> «q»⏎¦g(«q») -> «q»⏎¦f(«q»,«q») -> «q»⏎",
+    "cost": "¦¦\t0.5¦\t0¦\t-1¦\t800¦\t-800¦\tInfinity¦\t999999",
+    "arc-label": "a¦a¦b¦<eps>¦a/A¦@0@¦@_IDENTITY_SYMBOL_@¦@_UNKNOWN_SYMBOL_@¦[N]",
+    "lattice": "«k»\t«k»\t«w»«cost»⏎¦«k»\t«k»\t«arc-label»«cost»⏎",
+    "transducer": "«k»\t«k»\t«arc-label»\t«arc-label»«cost»⏎",
+    "rational": r"""«w»¦«w»¦«w»¦ε¦.¦[N]¦<D>¦{«p»}¦«rational»«rational»¦(«rational»)*¦(«rational»)?
+        («rational» | «rational»)¦(«rational» : «rational»)¦(«rational» & «rational»)
+        («rational» \ «rational»)¦(«rational» @ «rational»)¦(«rational»)^-1¦(«rational»)+""",
+    "context": "¦¦«rational»¦#¦# «rational»",
+    "stem": "«rational»⏎¦«rational» => L, #⏎",
+    "rewrite": "«rational» -> «rational» / «context» _ «context»⏎¦«rational» (->) «rational»⏎",
+    "literal": "1¦-1¦2¦-2¦3¦-3",
+    "clause": "«literal» «literal» «literal» 0⏎¦«literal» 0⏎¦«literal»⏎«literal» 0⏎¦0⏎",
+    "T": '"N"¦"V"¦""',
+    "count": "1¦2¦7¦9007199254740991",
+    "gram": "[[«T», «T», «T»], «count»],⏎",
+    "smoothing": "interpolated¦good-turing¦laplace",
+    "tags": "[]¦[«T»]¦[«T», «T»]",
+    "brill-rule": '["N", "V", «tags», «tags»],⏎¦["V", "N", «tags», «tags»],⏎',
+}
+_OPTIONS = {
+    "json": "¦--json",
+    "view": """¦--json¦--csv¦--count¦--show words¦--show drawing¦--show kwic¦--show tree --pretty
+        --by label¦--by word¦--bindings¦--trees --invert¦--table¦--show subtree --where
+        --html out.html""",
+    "question": """--pdl true¦--pdl '<next*>head'¦--pdl '<(down; up; right)*>@NP | lemma=a'
+        --pdl 'within(<prev>/./)'¦--mso 'x down y & leaf(y)'¦--tregex '__=a .. (__ $ =a)'
+        --tregex '__ <# __=h'¦--mso 'forall y. y in Y <=> x down y'""",
+    "constraint": """¦¦¦--pdl '[down*](A => <up>S)'¦--pdl '<down; right>!leaf'
+        --mso 'exists x, y. x next y & leaf(x)'¦--tregex 'S <# __'""",
+    "answer": """¦--count¦--all --limit 5¦--best¦--best --beam 2¦--nbest 3¦--total¦--posteriors
+        --total --semiring exact¦--total --semiring tropical¦--sample 2 --seed 1¦--forest grammar
+        --forest dot¦--prefix --total¦--json¦--json --best¦--json --total¦--count --unit trees
+        --show derivation¦--show dependencies¦--html out.html""",
+    "translation": "¦--count¦--best¦--nbest 3¦--total¦--forest grammar¦--json¦--pairs --count",
+    "tool": """report¦report --json¦reduce¦cnf¦quadratic¦partition¦partition --json¦normalise
+        normalise --locally¦normal-form¦cftg¦generate --limit 4¦generate --limit 3 --trees
+        generate --random --seed 1 --limit 2¦generate --every-tree --limit 3""",
+    "induction": """¦--preset¦--formalism tag¦--lexicalise¦--strip-tags --strip-traces --markov 1
+        --parents 1 --unknown-words --smooth""",
+    "unary": """empty¦finite¦local¦count¦count --by-size 4¦list --limit 4¦info¦determinise¦minimise
+        trim¦hull¦fcns¦show¦show --dot¦complement¦yields¦list --fcns --limit 3¦project --drop a""",
+    "binary": "subset¦equivalent¦union¦intersection",
+    "encoding": "¦¦¦--encoding utf-8¦--encoding utf-16¦--encoding utf-7¦--encoding unicode_escape",
+}
+RULES = {
+    name: _any(text)
+    for part in (_SHARED, _TREEBANKS, _FORMULAS, _GRAMMARS, _MACHINES, _OPTIONS)
+    for name, text in part.items()
+}
