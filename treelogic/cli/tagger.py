@@ -29,7 +29,7 @@ from treelogic.cli.options import (
     positive_integer,
     positive_number,
 )
-from treelogic.cli.output import add_output_option, emit
+from treelogic.cli.output import add_output_option, emit, print_file
 from treelogic.cli.reading import treebank_chunks
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
 from treelogic.json_text import json_line
@@ -131,7 +131,7 @@ def _tag(arguments: argparse.Namespace) -> bool:
             print("--" if arguments.att else "")
         try:
             for line in _answer(tagger, words_in(sentence), arguments):
-                print(line)
+                print_file([line, "\n"])
         except InputError as error:
             raise InputError(error.cause, place) from None
         sys.stdout.flush()

@@ -1,11 +1,14 @@
 """Figures as LaTeX: trees for the package `forest`, and arcs for `tikz-dependency`."""
 
+import re
 from collections.abc import Iterable, Iterator
 
 from treebase.errors import printable
+from treebase.tree import EPSILON
 from treelogic.pictures.figures import Diagram, Figure
 
 _DEEPEST_INDENT = 30
+_LIGATURE = re.compile(r"(?<=([-',]))(?=\1)")
 _ESCAPES = str.maketrans(
     {
         **{char: f"\\{char}" for char in "#$%_"},
@@ -21,7 +24,6 @@ _ESCAPES = str.maketrans(
         "|": r"\textbar{}",
         '"': r"\texttt{\symbol{34}}",
         "`": r"\textasciigrave{}",
-        "ε": r"\ensuremath{\varepsilon}",
     }
 )
 
@@ -32,18 +34,15 @@ def latex(figures: Iterable[Figure]) -> Iterator[str]:
         if number:
             yield "\n"
         if figure.caption:
-            # TeX reads ^^M as a line end wherever it reads a name, but never within a comment.
             yield f"% {printable(figure.caption)}\n"
         if figure.diagram is not None:
             yield from (_arcs if figure.diagram.positions else _forest)(figure, figure.diagram)
 
 
 def _escaped(text: str) -> str:
-    table = _ESCAPES if text == "ε" else _IN_WORDS
-    return printable(text).translate(table).replace("--", "-{}-").replace("--", "-{}-")
-
-
-_IN_WORDS = {code: text for code, text in _ESCAPES.items() if code != ord("ε")}
+    if text == EPSILON:
+        return r"\ensuremath{\varepsilon}"
+    return _LIGATURE.sub("{}", printable(text).translate(_ESCAPES))
 
 
 def _title(text: str, names: str | None) -> str:
@@ -57,7 +56,8 @@ def _forest(figure: Figure, diagram: Diagram) -> Iterator[str]:
     depths = [0] * (len(parents) + 1)
     for node, parent in enumerate(parents[1:], 1):
         depths[node] = depths[parent] + 1
-    line = r"\begin{forest}" + (" for tree={l sep=2em}" if diagram.edges else "")
+    line = r"\begin{forest} for tree={parent anchor=south, child anchor=north"
+    line += ", l sep=2em}" if diagram.edges else "}"
     for node, label in enumerate(diagram.labels):
         options = ["draw, rounded corners"] if node in marks else []
         options += ["fill=black!12"] if node == figure.match else []

@@ -132,8 +132,8 @@ function recount() {
 
 /** The length of the folders that all the names start with. */
 function commonFolder(names) {
-  let folder = (names[0] ?? "").replace(/[^/\\]*$/, "");
-  for (const name of names) while (!name.startsWith(folder)) folder = folder.replace(/[^/\\]*.$/, "");
+  let folder = (names[0] ?? "").replace(/[^/]*$/, "");
+  for (const name of names) while (!name.startsWith(folder)) folder = folder.replace(/[^/]*\/$/, "");
   return folder.length;
 }
 const hidden = about.source.kind === "file" ? commonFolder(about.source.names) : 0;

@@ -28,6 +28,7 @@ class Block(NamedTuple):
     """Some figures, as JSON that is deflated and in base 64."""
 
     rows: int
+    sources: dict[str, None]
     text: str
 
 
@@ -54,16 +55,17 @@ def _require_room(rows: int) -> None:
 def _block(figures: Iterable[Figure]) -> Block:
     strings, last = _Strings(), None
     trees: list[list[object]] = []
-    rows = []
+    rows, sources = [], dict[str, None]()
     for diagram, source, place, note, match, names, group in figures:
         if diagram is not None and diagram != last:
             trees.append(_tree(last := diagram, strings))
+        sources[source] = None
         tree = -1 if diagram is None else len(trees) - 1
         row = [tree, strings[source], place, strings[note], match, strings[group]]
         rows.append(row + [part for node, name in names for part in (node, strings[name])])
     content = {"strings": list(map(printable, strings)), "trees": trees, "rows": rows}
     packed = zlib.compress(json.dumps(content, separators=(",", ":")).encode(), 4)
-    return Block(len(rows), base64.b64encode(packed).decode())
+    return Block(len(rows), sources, base64.b64encode(packed).decode())
 
 
 def _tree(diagram: Diagram, strings: _Strings) -> list[object]:
@@ -110,6 +112,7 @@ class Page:
         for block in packed:
             self.rows += block.rows
             _require_room(self.rows)
+            self.sources |= block.sources
             self._blocks.append(block.text)
 
     def html(self) -> Iterator[str]:

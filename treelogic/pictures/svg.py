@@ -136,7 +136,7 @@ def _top_down(figure: Figure, diagram: Diagram) -> _Panel:
     xs, width = centres(range(len(parents)), diagram.children, room, _GAP)
     level = _LEVEL + (20 if diagram.edges else 0)
     is_square = any(abs(xs[n] - xs[up]) > LONGEST_SLOPE for n, up in enumerate(parents) if n)
-    tops, lines, texts = [0] * len(parents), [], []
+    tops, lines, texts = [0] * len(parents), [], list[str]()
     for node, parent in enumerate(parents):
         is_word = diagram.sizes[node] == 1 and not diagram.edges and node > 0
         if parent >= 0:
@@ -187,7 +187,7 @@ def _arcs(figure: Figure, diagram: Diagram) -> _Panel:
                 )
         edge, last = xs[node] + half, node
     base = (max(levels.values(), default=0) + 1) * _ARC + 12
-    lines, texts = [], []
+    lines, texts = [], list[str]()
     for node in order:
         x, is_covered = xs[node], heads[node] in titles.covered
         if node in levels:

@@ -1,0 +1,111 @@
+"""Headless Chromium on local files, driven through its DevTools pipe."""
+
+import base64
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+CHROMIUM = next(
+    filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None
+)
+_FLAGS = [
+    "--headless",
+    "--remote-debugging-pipe",
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+
+class Browser:
+    """One tab. `events` has what the browser reported since the last page was opened."""
+
+    def __init__(self, profile):
+        flags = [*_FLAGS, f"--user-data-dir={profile}"]
+        if os.geteuid() == 0:
+            flags.append("--no-sandbox")
+        # Chromium reads commands from descriptor 3, and answers on 4.
+        self._process = subprocess.Popen(
+            ["sh", "-c", 'exec "$@" 3<&0 4>&1 </dev/null >/dev/null', "sh", CHROMIUM, *flags],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+        )
+        self._unread, self._session, self._calls, self.events = b"", {}, 0, []
+        tab = self.call("Target.createTarget", url="about:blank")
+        self._session = self.call("Target.attachToTarget", **tab, flatten=True)
+        for domain in ("Page", "Runtime", "Network", "Log"):
+            self.call(f"{domain}.enable")
+        self.call("Emulation.setFocusEmulationEnabled", enabled=True)
+        self.resize(1200, 900)
+
+    def close(self):
+        self._process.stdin.close()
+        self._process.wait(20)
+        self._process.stdout.close()
+
+    def call(self, method, **parameters):
+        self._calls += 1
+        message = {"id": self._calls, "method": method, "params": parameters, **self._session}
+        self._process.stdin.write(json.dumps(message).encode() + b"\0")
+        self._process.stdin.flush()
+        while (answer := self._receive()).get("id") != self._calls:
+            pass
+        assert "error" not in answer, answer
+        return answer["result"]
+
+    def _receive(self):
+        while b"\0" not in self._unread:
+            more = self._process.stdout.read1()
+            assert more, "Chromium has ended"
+            self._unread += more
+        text, _, self._unread = self._unread.partition(b"\0")
+        if "method" in (message := json.loads(text)):
+            self.events.append(message)
+        return message
+
+    def reported(self, method):
+        return [event["params"] for event in self.events if event["method"] == method]
+
+    def resize(self, width, height):
+        size = {"width": width, "height": height, "deviceScaleFactor": 1, "mobile": False}
+        self.call("Emulation.setDeviceMetricsOverride", **size)
+
+    def open(self, path):
+        """Wait until the file is loaded and, if it is a page of results, shows them."""
+        self.events.clear()
+        self.call("Page.navigate", url=Path(path).resolve().as_uri())
+        while not self.reported("Page.loadEventFired"):
+            self._receive()
+        self.evaluate("typeof ready === 'undefined' || ready")
+
+    def evaluate(self, script):
+        """The script's value, once the events that are already queued have been handled."""
+        for expression in ("new Promise(done => setTimeout(done))", script):
+            answer = self.call(
+                "Runtime.evaluate", expression=expression, awaitPromise=True, returnByValue=True
+            )
+        assert "exceptionDetails" not in answer, answer
+        return answer["result"].get("value")
+
+    def texts(self, selector):
+        return self.evaluate(
+            f"[...document.querySelectorAll({json.dumps(selector)})].map(e => e.textContent)"
+        )
+
+    def press(self, *keys):
+        for key in keys:
+            text = {"Enter": "\r"}.get(key, key if len(key) == 1 else "")
+            code = {"Enter": 13, "Tab": 9}.get(key, 0)
+            for kind in ("keyDown", "keyUp"):
+                event = {"type": kind, "key": key, "text": text, "windowsVirtualKeyCode": code}
+                self.call("Input.dispatchKeyEvent", **event)
+
+    def screenshot(self, path):
+        self.evaluate("0")
+        Path(path).write_bytes(base64.b64decode(self.call("Page.captureScreenshot")["data"]))
