@@ -64,13 +64,25 @@ def check_chunks(
     constraints: Sequence[Constraint], chunks: Iterable[Corpus], heads: "HeadTable | None" = None
 ) -> Iterator[Judgement]:
     """The same for a series of corpora that share a vocabulary, at one query a constraint."""
-    _refuse_patterns(constraints)
-    _refuse_duplicates(constraints)
-    total = sum(constraint.weight for constraint in constraints)
-    searches = [Search(offenders(c.formula), heads=heads) for c in constraints]
-    for chunk in watching_labels([c.formula for c in constraints], chunks, _warn_of_absent_labels):
+    judge = Judge(constraints, heads)
+    for chunk in watching_labels([c.formula for c in constraints], chunks, warn_of_absent_together):
+        yield from judge(chunk)
+
+
+class Judge:
+    """Constraints made ready to be checked on any number of corpora."""
+
+    def __init__(self, constraints: Sequence[Constraint], heads: "HeadTable | None" = None) -> None:
+        _refuse_patterns(constraints)
+        _refuse_duplicates(constraints)
+        self._constraints = constraints
+        self._searches = [Search(offenders(c.formula), heads=heads) for c in constraints]
+
+    def __call__(self, chunk: Corpus) -> Iterator[Judgement]:
+        constraints = self._constraints
+        total = sum(constraint.weight for constraint in constraints)
         blamed: defaultdict[int, dict[int, list[Match]]] = defaultdict(dict)
-        for number, matches in enumerate(search(chunk) for search in searches):
+        for number, matches in enumerate(search(chunk) for search in self._searches):
             for position, match in zip(matches.positions, matches, strict=True):
                 blamed[chunk.tree_index(position)].setdefault(number, []).append(match)
         for index in range(len(chunk)):
@@ -100,7 +112,7 @@ def _refuse_duplicates(constraints: Sequence[Constraint]) -> None:
         names.add(constraint.name)
 
 
-def _warn_of_absent_labels(labels: list[Label], _: Vocabulary) -> None:
+def warn_of_absent_together(labels: list[Label], _: Vocabulary) -> None:
     """A misspelt label makes a constraint hold for nothing. A lexicon has many, so warn once."""
     absent = [str(label) for label in labels if label.text != EPSILON]
     if absent:

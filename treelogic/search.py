@@ -62,7 +62,6 @@ class Search:
         self.variables: tuple[str, ...] = ()
         self.unit = "nodes"
         """What the matches are: `nodes`, `trees`, `tuples` or `bindings`."""
-        self.met_dependency_trees = False
         self._run: Callable[[Corpus], Matches]
         self.formula, self.heads = formula, heads
         self._optimisations = Optimisations(label_index=label_index)
@@ -75,7 +74,6 @@ class Search:
             self._run = lambda corpus: Nodes(corpus, evaluator.select(corpus))
 
     def __call__(self, corpus: Corpus) -> Matches:
-        self.met_dependency_trees |= corpus.is_dependency
         return self._run(corpus)
 
     def _prepare_mso(self) -> None:

@@ -11,22 +11,24 @@ examples:
 
 import argparse
 import json
+import sys
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
 from fractions import Fraction
-from itertools import chain
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from logic.constraints import Constraint
+from treebanks.corpus import Corpus
 from treebase.errors import InputError, printable, printable_json
 from treebase.text import STANDARD_INPUT
-from treelogic.checking import Judgement, check_chunks
+from treelogic.checking import Judge, Judgement, warn_of_absent_together
 from treelogic.cli.options import add_formula_options, add_treebank_options, constraints_from
 from treelogic.cli.picture_options import add_html_option, new_page, write_page
-from treelogic.cli.reading import treebank_chunks
+from treelogic.cli.visits import Visit
+from treelogic.cli.workers import add_worker_options
 
 if TYPE_CHECKING:
-    from treelogic.pictures.figures import Figure
     from treelogic.pictures.page import Page
 
 
@@ -38,47 +40,83 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--json", action="store_true", help="print a JSON object for each tree, then constraint"
     )
     add_html_option(parser)
+    add_worker_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
     if ("-f", STANDARD_INPUT) in arguments.formulas and STANDARD_INPUT in arguments.paths:
         raise InputError("the formulas and the trees cannot both come from standard input")
     constraints = constraints_from(arguments)
-    summary = _Summary(constraints)
-    if arguments.html is not None:
-        return _write_page(arguments, constraints, summary)
-    with treebank_chunks(arguments, streaming=not arguments.summary) as chunks:
-        for judgement in check_chunks(constraints, chunks):
-            summary.add(judgement)
-            if not arguments.summary:
-                for line in [_as_json(judgement)] if arguments.json else _as_text(judgement):
-                    print(line)
-    if summary.failing and not (arguments.summary or arguments.json):
+    checking, summary = _Checking(arguments, constraints), _Summary(constraints)
+    page = None if arguments.html is None else new_page(arguments, "check")
+    lists_trees = page is None and not arguments.summary
+    with checking.items(streaming=lists_trees) as batches:
+        if page is None:
+            sys.stdout.writelines(summary.counted(batches))
+        else:
+            from treelogic.pictures.page import blocks
+
+            page.add(blocks(summary.counted(batches)))
+            summary.describe(page)
+            write_page(arguments, page)
+    if summary.failing and lists_trees and not arguments.json:
         print()
     print(*(summary.as_json() if arguments.json else summary.as_text()), sep="\n")
     return not summary.failing
 
 
-def _write_page(
-    arguments: argparse.Namespace, constraints: Sequence[Constraint], summary: "_Summary"
-) -> bool:
-    """The page takes the place of the list of trees."""
-    from treelogic.pictures.page import blocks
-    from treelogic.pictures.subjects import judgement_figures
+@dataclass
+class _Tally:
+    checked: int = 0
+    failing: int = 0
+    lost: Fraction = Fraction(0)
+    trees: Counter[str] = field(default_factory=Counter)
+    nodes: Counter[str] = field(default_factory=Counter)
+    files: dict[str, None] = field(default_factory=dict)
 
-    page = new_page(arguments, "check")
+    def add(self, judgement: Judgement) -> None:
+        self.checked += 1
+        self.files[judgement.file] = None
+        if judgement.violations:
+            self.failing += 1
+            self.lost += 1 - judgement.score
+        for constraint, nodes in judgement.violations:
+            self.trees[constraint.name] += 1
+            self.nodes[constraint.name] += len(nodes)
 
-    def figures(judgement: Judgement) -> "Iterator[Figure]":
-        summary.add(judgement)
-        page.sources[judgement.file] = None
-        return judgement_figures(judgement, _rounded_down(judgement.score))
+    def absorb(self, other: "_Tally") -> None:
+        self.checked += other.checked
+        self.failing += other.failing
+        self.lost += other.lost
+        self.trees.update(other.trees)
+        self.nodes.update(other.nodes)
+        self.files |= other.files
 
-    with treebank_chunks(arguments, streaming=False) as chunks:
-        page.add(blocks(chain.from_iterable(map(figures, check_chunks(constraints, chunks)))))
-    summary.describe(page)
-    write_page(arguments, page)
-    print(*(summary.as_json() if arguments.json else summary.as_text()), sep="\n")
-    return not summary.failing
+
+class _Checking(Visit[list[Any] | _Tally]):
+    """Gives each tree's text, or its figures for the page, and then the corpus's tally."""
+
+    def __init__(self, arguments: argparse.Namespace, constraints: Sequence[Constraint]) -> None:
+        super().__init__(arguments, constraints, (c.formula for c in constraints))
+        self.is_brief = arguments.summary and arguments.html is None
+        self.is_numbered, self.report = not self.is_brief, warn_of_absent_together
+        self._judge = Judge(constraints)
+
+    def __call__(self, chunk: Corpus) -> Iterator[list[Any] | _Tally]:
+        tally = _Tally()
+        for judgement in self._judge(chunk) if len(chunk) else ():
+            tally.add(judgement)
+            if not self.is_brief and (parts := self._parts(judgement)):
+                yield parts
+        yield tally
+
+    def _parts(self, judgement: Judgement) -> list[Any]:
+        if self.arguments.html is not None:
+            from treelogic.pictures.subjects import judgement_figures
+
+            return list(judgement_figures(judgement, _rounded_down(judgement.score)))
+        lines = [_as_json(judgement)] if self.arguments.json else _as_text(judgement)
+        return [f"{line}\n" for line in lines]
 
 
 def _as_text(judgement: Judgement) -> Iterator[str]:
@@ -114,43 +152,39 @@ def _as_json(judgement: Judgement) -> str:
     return printable_json(json.dumps(row, ensure_ascii=False))
 
 
-class _Summary:
+class _Summary(_Tally):
     def __init__(self, constraints: Sequence[Constraint]) -> None:
-        self.failing = 0
+        super().__init__()
         self._constraints = constraints
-        self._checked = 0
-        self._lost = Fraction(0)
-        self._trees: Counter[str] = Counter()
-        self._nodes: Counter[str] = Counter()
 
-    def add(self, judgement: Judgement) -> None:
-        self._checked += 1
-        if judgement.violations:
-            self.failing += 1
-            self._lost += 1 - judgement.score
-        for constraint, nodes in judgement.violations:
-            self._trees[constraint.name] += 1
-            self._nodes[constraint.name] += len(nodes)
+    def counted(self, batches: Iterable[list[Any] | _Tally]) -> Iterator[Any]:
+        """The lines or figures. The tallies among them are added to this one."""
+        for batch in batches:
+            if isinstance(batch, _Tally):
+                self.absorb(batch)
+            else:
+                yield from batch
 
     def describe(self, page: "Page") -> None:
         page.unit, page.group_kind = "failures", "constraint"
+        page.sources = self.files
         page.groups = [constraint.name for constraint in self._constraints]
-        page.facts.append((f"{self.failing:,}", f"of {self._checked:,} trees fail"))
+        page.facts.append((f"{self.failing:,}", f"of {self.checked:,} trees fail"))
         page.count(page.rows, "failures", "at nodes" if page.rows != 1 else "at a node")
         page.facts.append((self._mean_score(), "mean score"))
 
     def _mean_score(self) -> str:
-        return _rounded_down(1 - self._lost / max(self._checked, 1))
+        return _rounded_down(1 - self.lost / max(self.checked, 1))
 
     def as_text(self) -> Iterator[str]:
         yield "failing trees  failing nodes  weight  constraint"
         for c in self._constraints:
-            counts = f"{self._trees[c.name]:13}  {self._nodes[c.name]:13}"
+            counts = f"{self.trees[c.name]:13}  {self.nodes[c.name]:13}"
             yield f"{counts}  {float(c.weight):6g}  {printable(c.name)}"
-        yield f"{self.failing} of {self._checked} trees fail; mean score {self._mean_score()}"
+        yield f"{self.failing} of {self.checked} trees fail; mean score {self._mean_score()}"
 
     def as_json(self) -> Iterator[str]:
         for c in self._constraints:
-            counts = {"failing_trees": self._trees[c.name], "failing_nodes": self._nodes[c.name]}
-            row = {"constraint": c.name, "weight": float(c.weight), "trees": self._checked}
+            counts = {"failing_trees": self.trees[c.name], "failing_nodes": self.nodes[c.name]}
+            row = {"constraint": c.name, "weight": float(c.weight), "trees": self.checked}
             yield printable_json(json.dumps(row | counts, ensure_ascii=False))

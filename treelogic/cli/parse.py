@@ -15,7 +15,9 @@ examples:
 import argparse
 import sys
 from collections.abc import Iterator
-from contextlib import nullcontext
+from contextlib import contextmanager, nullcontext
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
 from grammars.bilexical import BilexicalCFG
 from grammars.cfg import CFG
@@ -44,8 +46,16 @@ from treelogic.cli.parse_answers import SEMIRINGS, TREES_SHOWN, Answer
 from treelogic.cli.parse_pictures import Gallery
 from treelogic.cli.picture_options import add_html_option, add_picture_option
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
+from treelogic.cli.workers import add_worker_options, is_parallel, worker_pool
 from treelogic.sentences import SentenceParser, Words, split_tags, words_of
 
+if TYPE_CHECKING:
+    from treelogic.parallel.batches import BatchWork
+    from treelogic.pictures.figures import Figure
+
+_Failure: TypeAlias = tuple[type[BudgetExceeded | InputError], str, Place]
+
+_FILES = ("grammar", "soft", "macros", "head_rules", "tagger", "analyser")
 _QUESTIONS = ("count", "best", "nbest", "total", "posteriors", "sample", "forest", "algorithm")
 _NEEDS = {
     "beam": "best",
@@ -95,6 +105,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     _add_input_options(parser)
     _add_output_options(parser)
+    add_worker_options(parser)
 
 
 def _add_input_options(parser: argparse.ArgumentParser) -> None:
@@ -150,32 +161,83 @@ def run(arguments: argparse.Namespace) -> bool:
     if foreign := parser.foreign_labels():
         warn(foreign)
     parsed, gallery = False, Gallery(arguments)
-    failures: list[tuple[type[BudgetExceeded | InputError], str, Place]] = []
-    for number, (place, text, words) in enumerate(_inputs(parser, arguments)):
-        answer = Answer(parser, words, text, place, arguments)
-        if number and answer.is_paragraph(question):
-            print()
-        limit = arguments.sentence_timeout
-        failure = None
-        try:
-            with Budget(limit, None) if limit else nullcontext():
-                parsed |= answer.give(question)
-        except (BudgetExceeded, Divergent, Unsupported) as error:
-            if (left := seconds_left()) is not None and left <= 0:
-                raise
-            failure = type(error), error.cause, place
-        # Only now is the failed sentence's memory free again.
-        if failure:
-            failures.append(failure)
-            answer.fail(question, failure[1])
-        gallery.add(answer.figures)
-        sys.stdout.flush()
+    failures: list[_Failure] = []
+    with _outcomes(_Answering(parser, question, arguments)) as outcomes:
+        for outcome in outcomes:
+            parsed |= outcome.parsed
+            failures += filter(None, [outcome.failure])
+            gallery.add(outcome.figures)
+            sys.stdout.flush()
     gallery.finish()
     if failures:
         kind, cause, place = failures[0]
         more = f" ({len(failures)} sentences have no answer)" if len(failures) > 1 else ""
         raise kind(cause + more, place)
     return parsed
+
+
+class _Outcome(NamedTuple):
+    parsed: bool
+    failure: _Failure | None
+    figures: "list[Figure]"
+
+
+class _Answering:
+    """Prints the answer to one input, here or in a worker."""
+
+    def __init__(self, parser: SentenceParser, question: str, arguments: argparse.Namespace):
+        self.parser, self.question, self.arguments = parser, question, arguments
+        self._source = lattice_source(parser, arguments)
+
+    def __call__(self, numbered: tuple[int, tuple[Place, str | Lattice]]) -> _Outcome:
+        number, (place, given) = numbered
+        text, words = (place.source, given) if isinstance(given, Lattice) else self._words(given)
+        answer = Answer(self.parser, words, text, place, self.arguments)
+        if number and answer.is_paragraph(self.question):
+            print()
+        limit = self.arguments.sentence_timeout
+        try:
+            with Budget(limit, None) if limit else nullcontext():
+                return _Outcome(answer.give(self.question), None, answer.figures)
+        except (BudgetExceeded, Divergent, Unsupported) as error:
+            if (left := seconds_left()) is not None and left <= 0:
+                raise
+            failure = type(error), error.cause, place
+        # Only now is the failed sentence's memory free again.
+        answer.fail(self.question, failure[1])
+        return _Outcome(False, failure, answer.figures)
+
+    def _words(self, sentence: str) -> tuple[str, Words]:
+        """What the output calls the sentence, and what there is to parse."""
+        tokens = words_of(sentence)
+        words, tags = split_tags(tokens) if self.arguments.tagged else (tokens, None)
+        if self._source is not None:
+            return " ".join(words), self._source(words)
+        if self.arguments.prefix:
+            return " ".join(words), self.parser.continued(words, tags)
+        return " ".join(words), Lattice.of_words(words, tags) if tags else words
+
+
+@contextmanager
+def _outcomes(answering: _Answering) -> Iterator[Iterator[_Outcome]]:
+    arguments = answering.arguments
+    inputs = enumerate(_inputs(arguments))
+    if not is_parallel(arguments):
+        yield map(answering, inputs)
+        return
+    from treelogic.parallel.batches import BatchWork, answers
+
+    files = [value for flag, value in arguments.formulas if flag == "-f"]
+    files += filter(None, (getattr(arguments, flag) for flag in _FILES))
+    work = BatchWork(answering)
+    with worker_pool(arguments, work, partial(_prepared, arguments), files) as pool:
+        yield answers(work, pool, inputs)
+
+
+def _prepared(arguments: argparse.Namespace) -> "BatchWork":
+    from treelogic.parallel.batches import BatchWork
+
+    return BatchWork(_Answering(_sentence_parser(arguments), _question(arguments), arguments))
 
 
 def _question(arguments: argparse.Namespace) -> str:
@@ -240,24 +302,12 @@ def _refuse_what_has_no_meaning(parser: SentenceParser, arguments: argparse.Name
         raise Unsupported(f"--show {arguments.show} is not for a {kind}: use {' or '.join(views)}")
 
 
-def _inputs(
-    parser: SentenceParser, arguments: argparse.Namespace
-) -> Iterator[tuple[Place, str, Words]]:
-    """Where each input stands, what the output calls it, and what there is to parse."""
+def _inputs(arguments: argparse.Namespace) -> Iterator[tuple[Place, str | Lattice]]:
+    """Each sentence or lattice, after where it stands."""
     if arguments.lattice:
         from treebase.att import read_lattice
 
         options = {"probabilities": arguments.probabilities, "encoding": arguments.encoding}
-        lattices = [(source_name(p), read_lattice(p, **options)) for p in arguments.lattice]
-        yield from ((Place(name), name, lattice) for name, lattice in lattices)
-        return
-    source = lattice_source(parser, arguments)
-    for place, sentence in sentences_from(arguments):
-        tokens = words_of(sentence)
-        words, tags = split_tags(tokens) if arguments.tagged else (tokens, None)
-        if source is not None:
-            yield place, " ".join(words), source(words)
-        elif arguments.prefix:
-            yield place, " ".join(words), parser.continued(words, tags)
-        else:
-            yield place, " ".join(words), Lattice.of_words(words, tags) if tags else words
+        yield from [(Place(source_name(p)), read_lattice(p, **options)) for p in arguments.lattice]
+    else:
+        yield from sentences_from(arguments)

@@ -13,21 +13,20 @@ examples:
   treelogic query --tregex 'NP < PP' --html matches.html examples/sample.ptb
   treelogic query --tregex 'PP < IN=p' --by p.word examples/sample.ptb
   treelogic query --tregex 'NP < PP' --tregex 'VP < PP' --table examples/sample.ptb
+  treelogic query --pdl 'NP & <down>PP' --count --jobs 2 examples/sample.ptb
   treelogic query --pdl 'DT & <next>JJ' --json - < examples/sample.ptb
 """
 
 import argparse
 import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterator
 from functools import partial
-from itertools import chain, islice
+from typing import Any
 
 from logic.heads import head_table
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
-from treebanks.corpus import Corpus
 from treebase.counts import format_count
 from treebase.errors import InputError, printable
 from treebase.text import STANDARD_INPUT
@@ -45,17 +44,15 @@ from treelogic.cli.picture_options import (
     picture,
     write_page,
 )
-from treelogic.cli.reading import add_form_options, treebank_chunks
-from treelogic.results.absent import watching_labels
-from treelogic.results.counting import counts_by_file, frequencies
-from treelogic.results.fields import Cell, cells, parse_fields, record_fields
-from treelogic.results.json_lines import json_lines
-from treelogic.results.matches import Matches, at_names, first_matches, variable_index
+from treelogic.cli.query_visits import Count, Frequencies, Listing, Query, Read, Shown, Table
+from treelogic.cli.reading import add_form_options
+from treelogic.cli.workers import add_worker_options
+from treelogic.results.counting import frequencies, summed_rows
+from treelogic.results.fields import Cell
 from treelogic.results.tables import table_lines
 from treelogic.results.views import VIEWS, Style
 from treelogic.search import Search
 
-_LINES_A_WRITE = 64
 _LISTING = ("show", "pretty", "where", "node", "column")
 # For each flag, those that would have no meaning beside it.
 _CLASHES = {
@@ -107,6 +104,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         help="a frequency table by label, category, word, text or an attribute such as lemma; "
         "NAME.KEY is that of a named node; may be repeated",
     )
+    add_worker_options(parser)
 
 
 def run(arguments: argparse.Namespace) -> bool:
@@ -172,60 +170,38 @@ def _explain(formulas: dict[str, Formula]) -> bool:
     return True
 
 
-def _search(arguments: argparse.Namespace, formula: Formula) -> Search:
-    return Search(formula, bindings=arguments.bindings, heads=arguments.heads)
-
-
-def _matches(arguments: argparse.Namespace, search: Search, chunk: Corpus) -> Matches:
-    matches = search(chunk)
-    return matches.trees(invert=arguments.invert) if _by_tree(arguments) else matches
-
-
-def _by_tree(arguments: argparse.Namespace) -> bool:
-    return bool(arguments.trees or arguments.invert)
-
-
-@contextmanager
-def _chunks(
-    arguments: argparse.Namespace, formulas: Iterable[Formula], *, streaming: bool = False
-) -> Iterator[Iterator[Corpus]]:
-    with treebank_chunks(arguments, streaming=streaming) as chunks:
-        yield watching_labels(formulas, chunks)
-
-
-def _explain_nothing(arguments: argparse.Namespace, search: Search) -> None:
+def _explain_nothing(query: Query[Any], search: Search) -> None:
     """Say so if the query found nothing because it never could."""
-    if not arguments.invert:
+    if not query.arguments.invert:
         from treelogic.reasoning.impossibility import warn_if_impossible
 
         warn_if_impossible(
-            search.formula, search.heads, in_dependency_trees=search.met_dependency_trees
+            search.formula, search.heads, in_dependency_trees=query.met_dependency_trees
         )
 
 
 def _print_count(arguments: argparse.Namespace, formula: Formula) -> bool:
-    search, total = _search(arguments, formula), 0
-    with _chunks(arguments, [formula]) as chunks:
-        for chunk in chunks:
-            total += _matches(arguments, search, chunk).count()
+    query, total = Count(arguments, [formula]), 0
+    with query.items() as counts:
+        for count in counts:
+            total += count
             if arguments.limit and total >= arguments.limit:
                 total = arguments.limit
                 break
     print(format_count(total))
     if not total:
-        _explain_nothing(arguments, search)
+        _explain_nothing(query, query.searches[0])
     return total > 0
 
 
 def _print_table(arguments: argparse.Namespace, formulas: dict[str, Formula]) -> bool:
-    searches = [_search(arguments, formula) for formula in formulas.values()]
-    with _chunks(arguments, formulas.values()) as chunks:
-        table = counts_by_file([partial(_matches, arguments, s) for s in searches], chunks)
-    units = ["trees" if _by_tree(arguments) else search.unit for search in searches]
+    query = Table(arguments, list(formulas.values()))
+    with query.items() as tables:
+        table, units = summed_rows(tables), query.units
     totals = [sum(column) for column in zip(*table.values(), strict=True)]
-    for search, total in zip(searches, totals, strict=False):
+    for search, total in zip(query.searches, totals, strict=False):
         if not total:
-            _explain_nothing(arguments, search)
+            _explain_nothing(query, search)
     rows: list[tuple[Cell, ...]]
     if arguments.form == "json":
         titles = ["file", "formula", "unit", "count"]
@@ -244,93 +220,70 @@ def _print_table(arguments: argparse.Namespace, formulas: dict[str, Formula]) ->
 
 
 def _print_frequencies(arguments: argparse.Namespace, formula: Formula) -> bool:
-    search = _search(arguments, formula)
-    texts = ["file", *arguments.by] if arguments.per_file else arguments.by
-    keys = parse_fields(texts, () if arguments.invert else search.variables)
-    find = partial(_matches, arguments, search) if arguments.invert else search
-    with _chunks(arguments, [formula]) as chunks:
-        table = frequencies(map(find, chunks), keys, trees=arguments.trees)
-    titles = [*(key.title for key in keys), "trees" if _by_tree(arguments) else search.unit]
+    query = Frequencies(arguments, [formula])
+    with query.items() as counts:
+        table = frequencies(counts, query.keys)
+    titles = [*(key.title for key in query.keys), *query.units]
     sys.stdout.writelines(
         table_lines(titles, [(*values, count) for values, count in table], arguments.form)
     )
     if not table:
-        _explain_nothing(arguments, search)
+        _explain_nothing(query, query.searches[0])
     return bool(table)
 
 
+class _Listed:
+    """The lines or figures of a listing, up to its limit, and what was met on the way."""
+
+    def __init__(self, items: Iterator[Shown | Read], limit: int | None) -> None:
+        self._items, self._limit = items, limit
+        self.matches = self.trees = 0
+        self.files: dict[str, None] = {}
+        self.is_whole = False
+
+    def __iter__(self) -> Iterator[Any]:
+        for item in self._items:
+            if isinstance(item, Read):
+                self.files |= dict.fromkeys(item.files)
+                self.trees += item.trees
+                continue
+            self.matches += item.matches
+            if not self._limit or self.matches <= self._limit:
+                yield from item.parts
+            if self._limit and self.matches >= self._limit:
+                return
+        self.is_whole = True
+
+
 def _print_matches(arguments: argparse.Namespace, formula: Formula) -> bool:
-    search, found = _search(arguments, formula), False
-    for name in arguments.node or ():
-        variable_index(name, search.variables)
-    lines = _renderer(arguments, () if _by_tree(arguments) else search.variables)
-
-    def results(chunks: Iterator[Corpus]) -> Iterator[Matches]:
-        nonlocal found
-        every = (_matches(arguments, search, chunk) for chunk in chunks)
-        for matches in first_matches(every, arguments.limit) if arguments.limit else every:
-            found = found or bool(matches)
-            yield at_names(matches, arguments.node) if arguments.node else matches
-
-    with _chunks(arguments, [formula], streaming=True) as chunks:
-        sys.stdout.writelines(lines(results(chunks)))
-    if not found:
-        _explain_nothing(arguments, search)
-    return found
+    arguments.style = _style(arguments)
+    query = Listing(arguments, [formula])
+    with query.items(streaming=True) as items:
+        listed = _Listed(items, arguments.limit)
+        sys.stdout.write(query.heading)
+        sys.stdout.writelines(picture(arguments, listed) if arguments.picture else listed)
+    if not listed.matches:
+        _explain_nothing(query, query.searches[0])
+    return listed.matches > 0
 
 
 def _write_page(arguments: argparse.Namespace, formula: Formula) -> bool:
     from treelogic.pictures.page import blocks
-    from treelogic.pictures.subjects import match_figures
 
-    search, page, trees = _search(arguments, formula), new_page(arguments, "query"), 0
-    for name in arguments.node or ():
-        variable_index(name, search.variables)
-    with _chunks(arguments, [formula]) as chunks:
-        every = (_matches(arguments, search, chunk) for chunk in chunks)
-        for matches in first_matches(every, arguments.limit) if arguments.limit else every:
-            page.sources |= dict.fromkeys(matches.corpus.files)
-            trees += len(matches.corpus)
-            shown = at_names(matches, arguments.node) if arguments.node else matches
-            page.add(blocks(match_figures(shown)))
-    page.unit, page.group_kind = "trees" if _by_tree(arguments) else search.unit, "label"
+    query, page = Listing(arguments, [formula]), new_page(arguments, "query")
+    with query.items() as items:
+        page.add(blocks(listed := _Listed(items, arguments.limit)))
+    page.unit, page.group_kind = query.units[0], "label"
     page.count(page.rows, page.unit, "found")
-    page.count(trees, "trees", "read")
-    page.count(len(page.sources), "files")
+    if listed.is_whole:  # How far the reading got past a limit is a matter of chance.
+        page.sources = listed.files
+        page.count(listed.trees, "trees", "read")
+        page.count(len(page.sources), "files")
     write_page(arguments, page)
     print(page.rows if arguments.count else f"{page.facts[0][0]} {page.facts[0][1]}")
     if not page.rows:
-        _explain_nothing(arguments, search)
+        _explain_nothing(query, query.searches[0])
     return page.rows > 0
-
-
-def _renderer(
-    arguments: argparse.Namespace, variables: tuple[str, ...]
-) -> Callable[[Iterator[Matches]], Iterator[str]]:
-    if arguments.picture:
-        from treelogic.pictures.subjects import match_figures
-
-        return lambda results: picture(arguments, chain.from_iterable(map(match_figures, results)))
-    if arguments.form == "json":
-        more = parse_fields(arguments.column or (), variables)
-        return lambda results: _batched(json_lines(m, more) for m in results)
-    if arguments.form != "text":
-        fields = record_fields(variables, arguments.column or ())
-        return lambda results: table_lines(
-            [field.title for field in fields],
-            chain.from_iterable(cells(m, fields) for m in results),
-            arguments.form,
-        )
-    view = VIEWS[arguments.show or ("subtree" if arguments.pretty else "sentence")]
-    style = _style(arguments)
-    return lambda results: _batched(view(m, style) for m in results)
-
-
-def _batched(parts: Iterable[Iterator[str]]) -> Iterator[str]:
-    """Fewer and longer writes. None waits for the next part, which may be slow or malformed."""
-    for lines in parts:
-        while batch := "".join(islice(lines, _LINES_A_WRITE)):
-            yield batch
 
 
 def _style(arguments: argparse.Namespace) -> Style:

@@ -25,12 +25,21 @@ def watching_labels(
     for chunk in chunks:
         yield chunk
     if chunk is not None:
-        (report or _suggest)(_absent(formulas, chunk.vocabulary), chunk.vocabulary)
-        for formula in formulas:
-            check_attributes(formula, chunk.vocabulary)
+        report_absent(formulas, chunk.vocabulary, report)
 
 
-def _plain_labels(formulas: Iterable[Formula]) -> list[Label]:
+def report_absent(
+    formulas: list[Formula],
+    vocabulary: Vocabulary,
+    report: Callable[[list[Label], Vocabulary], None] | None,
+) -> None:
+    """The warnings of `watching_labels`, once the whole vocabulary is known."""
+    (report or _suggest)(_absent(formulas, vocabulary), vocabulary)
+    for formula in formulas:
+        check_attributes(formula, vocabulary)
+
+
+def plain_labels(formulas: Iterable[Formula]) -> list[Label]:
     """In order of first use. The value in `lemma=be` is no label."""
     pending = list(formulas)[::-1]
     seen: dict[Formula, None] = {}
@@ -42,9 +51,7 @@ def _plain_labels(formulas: Iterable[Formula]) -> list[Label]:
 
 
 def _absent(formulas: Iterable[Formula], vocabulary: Vocabulary) -> list[Label]:
-    return [
-        label for label in _plain_labels(formulas) if not label_table(label, vocabulary).entries
-    ]
+    return [label for label in plain_labels(formulas) if not label_table(label, vocabulary).entries]
 
 
 def _suggest(absent: list[Label], vocabulary: Vocabulary) -> None:

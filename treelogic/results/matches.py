@@ -264,9 +264,6 @@ class _Derived(Matches):
     def rows(self) -> Iterator[Row]:
         return self._rows()
 
-    def __bool__(self) -> bool:
-        return any(self.rows())
-
 
 def variable_index(name: str, variables: Sequence[str]) -> int:
     """Where a name stands among a formula's, which it must be one of."""
@@ -286,15 +283,6 @@ def at_names(matches: Matches, names: Sequence[str]) -> Matches:
             yield from ((root + n - 1, values) for w in wanted for n in members(values[w]))
 
     return _Derived(matches, rows)
-
-
-def first_matches(results: Iterator[Matches], limit: int) -> Iterator[Matches]:
-    """The same results up to the `limit`th match. None after it is asked for."""
-    for matches in results:
-        rows = [row for _, row in zip(range(limit), matches.rows(), strict=False)]
-        yield _Derived(matches, rows.__iter__)
-        if not (limit := limit - len(rows)):
-            return
 
 
 def rows_with_words(matches: Matches) -> Iterator[tuple[TreeWords, int, Values]]:

@@ -1,0 +1,166 @@
+"""A pool whose tasks run on a Dask cluster: the client's side."""
+
+import logging
+import os
+import pickle
+import socket
+import time
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from functools import partial
+from typing import Any
+from urllib.parse import urlsplit
+
+from treebase.budget import seconds_left
+from treebase.errors import InputError, Place, TreelogicError
+from treebase.text import STANDARD_INPUT, source_name
+from treelogic import __version__
+from treelogic.parallel.serving import lost_workers
+from treelogic.parallel.shards import is_shared, out_of_reach
+from treelogic.parallel.tasks import Pending, Record, Work
+
+CONNECT_SECONDS = 10.0
+WORKER_SECONDS = 5.0
+"""How long the scheduler may be without workers, as it is while one restarts."""
+
+
+@contextmanager
+def cluster_pool(
+    address: str, prepare: Callable[[], Work], files: Sequence[str], max_memory: int | None
+) -> Iterator["_ClusterPool"]:
+    """The scheduler's workers. Each gets its work from `prepare`, which reads the `files`."""
+    checksums = {path: _checksum(path) for path in files}
+    recipe = pickle.dumps(partial(_prepared, prepare, os.getcwd(), checksums))
+    left = seconds_left()
+    # The client's own time runs out first, so that the message names the user's budget.
+    job = pickle.dumps((recipe, None if left is None else left + 1, max_memory))
+    place = Place(address)
+    try:
+        import distributed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'treelogic[dask]'") from None
+    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
+    _knock(address)
+    with _explained("no Dask scheduler answers here", place):
+        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
+    try:
+        yield _ClusterPool(client, job, place)
+    finally:
+        with suppress(Exception):  # The scheduler drops the tasks of a client that is gone.
+            client.close(timeout=2)  # type: ignore[no-untyped-call]
+
+
+def _knock(address: str) -> None:
+    """Fail at once where Dask would try again until its time is up."""
+    try:
+        parts = urlsplit(address if "://" in address else f"tcp://{address}")
+        host, port = parts.hostname, parts.port
+    except ValueError:
+        host = port = None
+    if not host or not port:
+        raise InputError(f"'{address}' is not a scheduler's address, such as tcp://node1:8786")
+    try:
+        socket.create_connection((host, port), CONNECT_SECONDS).close()
+    except (OSError, UnicodeError) as error:
+        reason = getattr(error, "strerror", None) or error
+        raise InputError(f"the scheduler cannot be reached: {reason}", Place(address)) from None
+
+
+@contextmanager
+def _explained(cause: str, place: Place) -> Iterator[None]:
+    """Dask has no common type for its errors."""
+    from asyncio import CancelledError
+
+    from distributed import KilledWorker
+
+    try:
+        yield
+    except (TreelogicError, MemoryError):
+        raise
+    except KilledWorker:
+        raise lost_workers() from None
+    except (Exception, CancelledError) as error:
+        detail = str(error).partition("\n")[0] or type(error).__name__
+        raise InputError(f"{cause}: {detail}", place) from None
+
+
+def _checksum(path: str) -> int:
+    if path == STANDARD_INPUT or not is_shared(path):
+        cause = "with --scheduler this must be a file, which the workers can read too"
+        raise InputError(cause, Place(source_name(path)))
+    with open(path, "rb") as file:
+        return zlib.crc32(file.read())
+
+
+def _prepared(prepare: Callable[[], Work], folder: str, checksums: dict[str, int]) -> Work:
+    """Runs in a worker."""
+    with suppress(OSError):  # Absolute paths do without it, and the others are checked.
+        os.chdir(folder)
+    for path, checksum in checksums.items():
+        if not os.access(path, os.R_OK) or _checksum(path) != checksum:
+            raise out_of_reach(path)
+    return prepare()
+
+
+def _entry() -> Callable[[str, str, bytes, bytes], bytes | str]:
+    """What Dask runs. A local function is sent by value, so it can say that treelogic is missing,
+    and the scheduler needs no treelogic."""
+
+    def run(version: str, name: str, job: bytes, task: bytes) -> bytes | str:
+        try:
+            import treelogic
+            from treelogic.parallel.delegation import delegate
+        except ImportError as error:
+            return f"a worker cannot import treelogic ({error})"
+        if treelogic.__version__ != version:
+            return f"a worker has treelogic {treelogic.__version__}"
+        return delegate(name, job, task)
+
+    return run
+
+
+class _ClusterPool:
+    def __init__(self, client: Any, job: bytes, place: Place) -> None:
+        self.client, self.job, self.place = client, job, place
+        self.name, self.submitted, self.run = f"treelogic-{os.urandom(8).hex()}", 0, _entry()
+        self.width, self.counted = 0, 0.0
+        self._count_workers()
+
+    def submit(self, task: object) -> Pending:
+        self.submitted += 1
+        with self._explained():
+            future = self.client.submit(
+                self.run,
+                __version__,
+                self.name,
+                self.job,
+                pickle.dumps(task),
+                key=(self.name, self.submitted),
+                priority=-self.submitted,
+            )
+        return partial(self._result, future)
+
+    def _result(self, future: Any) -> Record:
+        answer = None
+        while answer is None:
+            if time.monotonic() > self.counted + 1:
+                self._count_workers()
+            with self._explained(), suppress(TimeoutError):
+                answer = future.result(timeout=1)
+        if isinstance(answer, str):
+            raise InputError(f"{answer}: install treelogic {__version__} on each", self.place)
+        return Record(*pickle.loads(answer))
+
+    def _count_workers(self) -> None:
+        deadline = time.monotonic() + WORKER_SECONDS
+        with self._explained():
+            while not (threads := sum(self.client.nthreads().values())):
+                if time.monotonic() > deadline:
+                    cause = "this scheduler has no workers: start some with `dask worker`"
+                    raise InputError(cause, self.place)
+                time.sleep(0.1)
+        self.width, self.counted = threads, time.monotonic()
+
+    def _explained(self) -> Any:
+        return _explained("the cluster failed", self.place)

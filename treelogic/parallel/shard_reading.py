@@ -1,0 +1,150 @@
+"""Reads a shard into corpora, with the warnings and errors of a run through all the files."""
+
+from bisect import bisect_left
+from collections.abc import Generator, Iterator
+from dataclasses import replace
+from itertools import chain
+
+from treebanks._columns import shifted
+from treebanks.bookmarks import Bookmark
+from treebanks.corpus import Corpus, Vocabulary
+from treebanks.dependencies import Dependencies
+from treebanks.index import open_index
+from treebanks.reading import CHUNK_NODES, Reader
+from treebase._utf8 import count_lines
+from treebase.errors import InputError, Place, warn
+from treebase.text import BLOCK_SIZE, mended_blocks
+from treelogic.parallel.shards import Decoded, Extent, Files, IndexPart, Piece, Shard
+
+
+class ShardReader:
+    def __init__(self, encoding: str | None, skip_bad: bool) -> None:
+        self.encoding, self.skip_bad = encoding, skip_bad
+        self.bookmark: Bookmark | None = None
+        """Where the last shard ended, if it was a piece that another follows."""
+        self._segment: tuple[object, Corpus] | None = None
+
+    def chunks(self, shard: Shard) -> Iterator[Corpus]:
+        """One or more corpora that share a vocabulary."""
+        self.bookmark = None
+        if isinstance(shard, IndexPart):
+            return iter([self._index_part(shard)])
+        reader = Reader(None, self.encoding, self.skip_bad, CHUNK_NODES, in_step=True)
+        if isinstance(shard, Files):
+            return reader.finished(chain.from_iterable(_whole_files(reader, shard)))
+        return reader.finished(self._piece(reader, shard))
+
+    def _piece(self, reader: Reader, piece: Piece) -> Iterator[Corpus]:
+        start = piece.start
+        assert start is not None
+        is_legacy = start.is_legacy
+        line = start.line + (0 if piece.has_words else start.held.count(b"\n"))
+
+        def text() -> Iterator[bytes]:
+            nonlocal is_legacy
+            if isinstance(piece.text, Extent):
+                is_legacy = yield from _mended(piece.text, line, is_legacy)
+            else:
+                yield from _replayed(piece.text)
+
+        def counted() -> Iterator[bytes]:
+            nonlocal lines
+            for block in text():
+                lines += count_lines(block, 0, len(block))
+                yield block
+
+        lines, blocks = 0, counted() if piece.has_words else text()
+        yield from reader.scan(piece.name, piece.has_words, blocks, start, piece.following)
+        if piece.following is not None:
+            after = line + lines if piece.has_words else reader.bookmark.line
+            self.bookmark = reader.bookmark._replace(line=after, is_legacy=is_legacy)
+
+    def _index_part(self, shard: IndexPart) -> Corpus:
+        key = shard.file, shard.segment
+        if self._segment is None or self._segment[0] != key:
+            shard.file.require_same()
+            (corpus,) = open_index(shard.file.path, Vocabulary(), [], only=shard.segment)
+            self._segment = key, corpus
+        corpus = self._segment[1]
+        if shard.parts == 1:
+            return corpus
+        first, last = (
+            bisect_left(corpus.roots, len(corpus.labels) * part // shard.parts)
+            for part in (shard.part, shard.part + 1)
+        )
+        return _trees_between(corpus, first, last)
+
+
+def _whole_files(reader: Reader, shard: Files) -> Iterator[Iterator[Corpus]]:
+    for file in shard.files:
+        file.require_same()
+        yield reader.read(file.path)
+
+
+def _mended(extent: Extent, line: int, is_legacy: bool) -> Generator[bytes, None, bool]:
+    """The extent's clean text, and whether the file is by now known not to be UTF-8.
+
+    A serial run meets a fault of encoding on reading the block that holds it, before any tree of
+    that block. So the same blocks are decoded here, and the last one is cut back afterwards.
+    """
+    file, start, stop = extent
+    surplus = b""
+
+    def raw() -> Iterator[bytes]:
+        nonlocal surplus
+        with open(file.path, "rb") as stream:
+            at = stream.seek(start)
+            while at < stop and (block := stream.read(BLOCK_SIZE - at % BLOCK_SIZE)):
+                if (kept := stop - at) < len(block):
+                    block = block if b"\0" in block else block[: block.rfind(b"\n") + 1]
+                    surplus = block[kept:]
+                at += len(block)
+                yield block
+
+    file.require_same()
+    blocks = mended_blocks(raw(), file.path, line, is_legacy)
+    try:
+        while True:
+            block = next(blocks)
+            excess = sum(map(len, mended_blocks([surplus], file.path, warned=True)))
+            yield block[: len(block) - excess]
+    except StopIteration as end:
+        file.require_same()
+        return bool(end.value)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Place(file.path)) from None
+
+
+def _replayed(text: tuple[Decoded, ...]) -> Iterator[bytes]:
+    for part in text:
+        if isinstance(part, InputError):
+            raise part
+        if isinstance(part, str):
+            warn(part)
+        else:
+            yield part
+
+
+def _trees_between(corpus: Corpus, first: int, last: int) -> Corpus:
+    start, stop = (
+        corpus.roots[tree] if tree < len(corpus) else len(corpus.labels) for tree in (first, last)
+    )
+    words = corpus.dependencies
+    if words is not None:
+        begin, end = (words.text_ends[tree - 1] if tree else 0 for tree in (first, last))
+        words = Dependencies(
+            words.positions[start:stop],
+            {name: column[start:stop] for name, column in words.values.items()},
+            words.text[begin:end],
+            shifted(words.text_ends[first:last], -begin),
+        )
+    return replace(
+        corpus,
+        labels=corpus.labels[start:stop],
+        parents=shifted(corpus.parents[start:stop], -start),
+        ends=shifted(corpus.ends[start:stop], -start),
+        roots=shifted(corpus.roots[first:last], -start),
+        tree_files=corpus.tree_files[first:last],
+        tree_numbers=corpus.tree_numbers[first:last],
+        dependencies=words,
+    )

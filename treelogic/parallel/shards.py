@@ -1,0 +1,230 @@
+"""Divides treebanks into shards: runs of small files, pieces of text, and parts of an index.
+
+Text is cut where a tree seems to start. That is only a guess, which `sweep` checks.
+"""
+
+import os
+import re
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain
+from typing import NamedTuple, TypeAlias
+
+from treebanks.bookmarks import START, Bookmark
+from treebanks.index import is_index, segment_sizes
+from treebanks.reading import sniff
+from treebase.errors import InputError, Place, diverted_warnings
+from treebase.text import STANDARD_INPUT, PathLike, marked_encoding, read_blocks, source_name
+
+SMALLEST, LARGEST = 1 << 16, 1 << 21
+"""The bounds on the bytes of text that a shard is meant to have."""
+_SHARDS_A_WORKER = 8
+_PACKING = 6
+"""About how many times gzip shrinks a treebank."""
+_LOOK = 1 << 14
+_GZIP_MARK = b"\x1f\x8b"
+
+
+class File(NamedTuple):
+    path: str
+    size: int
+
+    def require_same(self) -> None:
+        """A worker may be on another machine, or come after the file has changed."""
+        if not os.path.isfile(self.path) or os.path.getsize(self.path) != self.size:
+            raise out_of_reach(self.path)
+
+
+class Files(NamedTuple):
+    files: tuple[File, ...]
+
+
+class Extent(NamedTuple):
+    """Bytes that a worker reads for itself."""
+
+    file: File
+    start: int
+    stop: int
+
+
+Decoded: TypeAlias = bytes | str | InputError
+"""A block of clean text, or a warning or error that came up in its place."""
+
+
+class Piece(NamedTuple):
+    name: str
+    has_words: bool
+    text: Extent | tuple[Decoded, ...]
+    following: bytes | None
+    """How the next piece begins, or None if there is none."""
+    start: Bookmark | None
+    """None until it is known."""
+
+
+class IndexPart(NamedTuple):
+    file: File
+    segment: int
+    part: int
+    parts: int
+
+
+Shard: TypeAlias = Files | Piece | IndexPart
+
+
+def out_of_reach(path: str) -> InputError:
+    cause = "a worker lacks this file, or sees other contents: all must have it, at the same path"
+    return InputError(cause, Place(path))
+
+
+def is_shared(path: PathLike) -> bool:
+    """Whether another process would read the same bytes at this path."""
+    own = ("/dev/stdin", "/dev/fd/", "/proc/")
+    is_own = path == STANDARD_INPUT or os.path.abspath(path).startswith(own)
+    return not is_own and os.path.isfile(path)
+
+
+def stored_bytes(shard: Shard) -> int:
+    """How much of the files the shard stands for, less what was read in order to make it."""
+    if isinstance(shard, Files):
+        return sum(file.size for file in shard.files)
+    if isinstance(shard, IndexPart):
+        return shard.file.size if shard.segment == shard.part == 0 else 0
+    return shard.text.stop - shard.text.start if isinstance(shard.text, Extent) else 0
+
+
+def shards_of(
+    paths: Sequence[PathLike],
+    encoding: str | None,
+    workers: int,
+    advance: Callable[[int], None],
+    *,
+    is_brief: bool,
+) -> Iterator[Shard]:
+    """The shards in order. If the work's output `is_brief`, they may be of any size."""
+    sizes = [os.path.getsize(path) if is_shared(path) else None for path in paths]
+    total = sum(LARGEST * workers if size is None else size for size in sizes)
+    share = total // (_SHARDS_A_WORKER * workers)
+    wanted = min(LARGEST, max(SMALLEST, share))
+    batch: list[File] = []
+    weight = 0
+    for path, size in zip(map(os.fspath, paths), sizes, strict=True):
+        parts: Iterator[Shard] | None
+        if size is None:
+            parts = _decoded_pieces(path, encoding, wanted, advance)
+        else:
+            file, length = File(path, size), size * (_PACKING if path.endswith(".gz") else 1)
+            weight += length
+            # Cutting has a cost, so it is spared where there are enough files to share out.
+            whole = length <= min(2 * wanted, LARGEST) or (is_brief and size <= 2 * share)
+            parts = None if whole else _parts(file, encoding, wanted, advance, is_brief, share)
+            if parts is None:
+                batch.append(file)
+        if batch and (parts is not None or weight >= wanted):
+            yield Files(tuple(batch))
+            batch = []
+        if not batch:
+            weight = 0
+        yield from parts or ()
+    if batch:
+        yield Files(tuple(batch))
+
+
+def _parts(
+    file: File,
+    encoding: str | None,
+    wanted: int,
+    advance: Callable[[int], None],
+    is_brief: bool,
+    share: int,
+) -> Iterator[Shard] | None:
+    """None for a file that cannot be opened: whoever reads it whole will say why, in its turn."""
+    try:
+        if is_index(file.path):
+            sizes = segment_sizes(file.path)
+            # Each worker that takes a part has to check its whole segment.
+            step = max(wanted, 8 * share) if is_brief else wanted
+            counts = [-(-size // step) or 1 for size in sizes]
+            return (IndexPart(file, s, p, n) for s, n in enumerate(counts) for p in range(n))
+        with open(file.path, "rb") as stream:
+            head = stream.read(_LOOK)
+        if encoding or head.startswith(_GZIP_MARK) or marked_encoding(head) or b"\n" not in head:
+            return _decoded_pieces(file.path, encoding, wanted, advance)
+        with diverted_warnings(lambda _: None):
+            has_words, blocks = sniff(read_blocks(file.path), file.path)
+            return _extents(file, _Cutter(has_words, next(blocks, b"")), wanted)
+    except (OSError, InputError):
+        return None
+
+
+class _Cutter:
+    """Finds the likely starts of trees, in a file that begins with `head`."""
+
+    def __init__(self, has_words: bool, head: bytes) -> None:
+        first = None if has_words else re.search(rb"(?m)^[ \t]*\(", head)
+        self.has_words = has_words
+        self.opening = b"" if has_words else first[0] if first else b"("
+        start = rb"(?=[#\d])" if has_words else b"(?=%s)" % re.escape(self.opening)
+        self.patterns = [re.compile(rb"\n[ \t]*\r?\n" + start)]
+        if not has_words:
+            self.patterns.append(re.compile(rb"\n" + start))
+
+    def cut(self, text: bytes, start: int = 0) -> int | None:
+        for at in range(start, len(text), _LOOK):
+            for pattern in self.patterns:
+                if found := pattern.search(text, at, at + 2 * _LOOK):
+                    return found.end()
+        return None
+
+
+def _extents(file: File, cutter: _Cutter, wanted: int) -> Iterator[Piece]:
+    start = 0
+    while start < file.size:
+        stop = _next_cut(file, cutter, start + wanted)
+        following = cutter.opening if stop < file.size else None
+        extent = Extent(file, start, stop)
+        yield Piece(file.path, cutter.has_words, extent, following, None if start else START)
+        start = stop
+
+
+def _next_cut(file: File, cutter: _Cutter, start: int) -> int:
+    try:
+        with open(file.path, "rb") as stream:
+            for at in range(start, file.size, _LOOK):
+                stream.seek(at)
+                if cut := cutter.cut(stream.read(2 * _LOOK)):
+                    return min(at + cut, file.size)
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}", Place(file.path)) from None
+    return file.size
+
+
+def _decoded_pieces(
+    path: str, encoding: str | None, wanted: int, advance: Callable[[int], None]
+) -> Iterator[Piece]:
+    """The pieces of a text that has to be read from its start, which is done here."""
+    name, has_words = source_name(path), False
+    start: Bookmark | None = START
+    held: list[Decoded] = []
+    size = 0
+    try:
+        with diverted_warnings(held.append):
+            has_words, blocks = sniff(read_blocks(path, encoding, advance), name)
+            first = next(blocks, b"")
+        cutter, blocks = _Cutter(has_words, first), chain([first], blocks)
+        while True:
+            with diverted_warnings(held.append):
+                if (block := next(blocks, None)) is None:
+                    break
+            while size + len(block) > wanted:
+                cut, following = cutter.cut(block, max(0, wanted - size)), cutter.opening
+                if cut is None:
+                    if has_words or size < 4 * LARGEST:
+                        break
+                    cut, following = len(block), b""  # Brackets can go on from anywhere.
+                yield Piece(name, has_words, (*held, block[:cut]), following, start)
+                held.clear()
+                block, size, start = block[cut:], 0, None
+            held.append(block)
+            size += len(block)
+    except InputError as error:
+        held.append(error)
+    yield Piece(name, has_words, tuple(held), None, start)

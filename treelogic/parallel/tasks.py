@@ -1,0 +1,137 @@
+"""A task's run is recorded in a worker, and replayed in its turn by the process that asked."""
+
+import io
+import pickle
+import sys
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import redirect_stdout
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
+
+from treebase.errors import InputError, InternalError, TreelogicError, diverted_warnings, warn
+
+T = TypeVar("T")
+
+_TASKS_A_WORKER = 3
+
+
+class Work(Protocol):
+    """What is done with each task. It may print, warn, yield items and return a value.
+
+    None of that may depend on the tasks before, since a task can be run again anywhere.
+    """
+
+    @property
+    def most_bytes(self) -> int:
+        """The size past which a record is given up."""
+
+    def __call__(self, task: Any, /) -> Generator[Any, None, Any]: ...
+
+
+class Record(NamedTuple):
+    events: bytes | None
+    """What happened, pickled in order. None if that was too much to hold."""
+    warned: bool = False
+    error: Exception | None = None
+    value: Any = None
+
+
+Pending: TypeAlias = Callable[[], Record]
+
+
+class Pool(Protocol):
+    @property
+    def width(self) -> int:
+        """How many tasks can run at once."""
+
+    def submit(self, task: object) -> Pending:
+        """Start the task, and give a function that waits for its record."""
+
+
+class _Overflow(BaseException):
+    pass
+
+
+class _Recorder(io.TextIOBase):
+    def __init__(self, most_bytes: int) -> None:
+        self.events, self.most_bytes, self.warned = io.BytesIO(), most_bytes, False
+
+    def add(self, kind: str, content: object) -> None:
+        pickle.dump((kind, content), self.events, pickle.HIGHEST_PROTOCOL)
+        if self.events.tell() > self.most_bytes:
+            raise _Overflow
+
+    def write(self, text: str) -> int:
+        self.add("text", text)
+        return len(text)
+
+    def warn(self, text: str) -> None:
+        self.warned = True
+        self.add("warning", text)
+
+
+def record(work: Work, task: object) -> Record:
+    """Run the task to its end, its error or its overflow."""
+    recorder, error, value = _Recorder(work.most_bytes), None, None
+    try:
+        with redirect_stdout(recorder), diverted_warnings(recorder.warn):
+            items = work(task)
+            while True:
+                recorder.add("item", next(items))
+    except StopIteration as stop:
+        value = stop.value
+    except _Overflow:
+        return Record(None)
+    except Exception as raised:
+        error = portable(raised)
+    return Record(recorder.events.getvalue(), recorder.warned, error, value)
+
+
+def portable(error: Exception) -> Exception:
+    """The error in a form that another process can raise, and that holds no frames."""
+    if isinstance(error, TreelogicError):
+        return type(error)(error.cause, error.place)
+    if isinstance(error, MemoryError | RecursionError):
+        return MemoryError() if isinstance(error, MemoryError) else RecursionError()
+    import traceback
+
+    return InternalError("a worker failed:\n" + "".join(traceback.format_exception(error)))
+
+
+def replay(work: Work, task: object, found: Record) -> Iterator[Any]:
+    """Print, warn, yield and raise as the task did.
+
+    One that overflowed is run again here, where its output can flow, and may have no end.
+    """
+    if found.events is None:
+        yield from work(task)
+        return
+    events = io.BytesIO(found.events)
+    while events.tell() < len(found.events):
+        kind, content = pickle.load(events)
+        if kind == "item":
+            yield content
+        elif kind == "text":
+            sys.stdout.write(content)
+        else:
+            warn(content)
+    if found.error is not None:
+        raise found.error
+
+
+def ahead(items: Iterable[T], pool: Pool) -> Iterator[T]:
+    """The same items, each made some turns early, so that the tasks they start keep the pool busy.
+
+    Bad input that is met early is reported only in its turn.
+    """
+    window: deque[T] = deque()
+    try:
+        for item in items:
+            window.append(item)
+            while len(window) > _TASKS_A_WORKER * pool.width:
+                yield window.popleft()
+    except InputError:
+        yield from window
+        raise
+    while window:
+        yield window.popleft()
