@@ -1,6 +1,5 @@
 """Training trees: a treebank's nodes, cleaned, with room for the marks that refine them."""
 
-import re
 from array import array
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
@@ -11,12 +10,10 @@ from logic.pdl.evaluate import Evaluator
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus
+from treebanks.empty_elements import unspoken_leaves
 from treebanks.heads import HeadTable
 from treebase.errors import InputError, warn
 from treebase.tree import basic_category
-
-_TRACE = re.compile(r"\*[A-Za-z]+\*(-\d+)?|\*-\d+")
-_MAY_BE_SILENT = re.compile(r"C|NP|W\w+P")
 
 
 @dataclass(slots=True, eq=False)
@@ -45,18 +42,19 @@ def training_trees(
     """For each tree that keeps a rule, its inner nodes: children before parents, the root last."""
     if corpus.is_dependency:
         raise InputError("a grammar is induced from phrase structure, not from dependency trees")
-    for root in corpus.roots:
+    for index, root in enumerate(corpus.roots):
+        dropped = unspoken_leaves(corpus, index) if strip_traces else ()
         built: dict[int, Node] = {}
         inner = []
         for number in reversed(range(root, corpus.ends[root])):
             label = corpus.label(number)
             if corpus.ends[number] == number + 1:
-                built[number] = Node(label, label, [])
+                if number not in dropped:
+                    built[number] = Node(label, label, [])
                 continue
             children = [built[child] for child in corpus.children(number) if child in built]
             node = Node(basic_category(label) if strip_tags else label, label, children)
-            under_root = corpus.parents[number] == root
-            if not children or (strip_traces and _is_unspoken(node, under_root)):
+            if not children:
                 continue
             node.marks += marks.get(number, ())
             for child in children:
@@ -65,19 +63,6 @@ def training_trees(
             inner.append(node)
         if inner:
             yield inner
-
-
-def _is_unspoken(node: Node, under_root: bool) -> bool:
-    """Whether this is an empty element, or a Penn-historical id or comment."""
-    if not node.is_tag:
-        return False
-    word = node.children[0].label
-    return bool(
-        node.original in ("-NONE-", "CODE")
-        or (node.original == "ID" and under_root)
-        or _TRACE.fullmatch(word)
-        or (word in ("0", "*") and _MAY_BE_SILENT.fullmatch(node.category))
-    )
 
 
 def formula_marks(

@@ -5,11 +5,11 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from treebanks.empty_elements import OUTER_BRACKETS, is_historical, is_unspoken
 from treebase.errors import InputError, warn
 from treebase.tree import EPSILON, Tree, basic_category
 
 _PUNCTUATION = frozenset([",", ":", "``", "''", "."])
-_WRAPPERS = frozenset(["", "ROOT", "TOP"])
 _SAME = {"PRT": "ADVP"}
 
 
@@ -74,10 +74,11 @@ def parseval(
         raise InputError(f"the gold trees number {len(gold):,}, but the parses {len(test):,}")
     totals: Counter[str] = Counter()
     for number, (gold_tree, test_tree) in enumerate(zip(gold, test, strict=True), 1):
-        wanted = _analyse(gold_tree)
+        historical = is_historical(gold_tree.label, (child.label for child in gold_tree.children))
+        wanted = _analyse(gold_tree, historical)
         if max_length is not None and len(wanted.words) > max_length:
             continue
-        found = None if test_tree is None else _analyse(test_tree)
+        found = None if test_tree is None else _analyse(test_tree, historical)
         if found is not None and found.words != wanted.words:
             warn(f"parse {number} counts as failed: {_difference(wanted.words, found.words)}")
             found = None
@@ -85,26 +86,29 @@ def parseval(
     return Score(**totals)
 
 
-def _analyse(tree: Tree) -> _Analysis:
+def _analyse(tree: Tree, historical: bool) -> _Analysis:
     if tree.word is not None:
         raise InputError("PARSEVAL scores phrase structure, not dependency trees")
     words: list[str] = []
     tags: list[str | None] = []
     brackets = []
+    tops = set(map(id, tree.children))
     # A node to enter, or one to leave and the offset at which it started.
     pending: list[tuple[Tree, int | None]] = [(tree, None)]
     while pending:
         node, start = pending.pop()
         label = basic_category(node.label)
         if start is not None:
-            if node is not tree or label not in _WRAPPERS:
+            if node is not tree or label not in OUTER_BRACKETS:
                 brackets.append(_Bracket(_SAME.get(label, label), start, len(words)))
         elif len(node.children) > 1 or (node.children and node.children[0].children):
             pending.append((node, len(words)))
             pending += [(child, None) for child in reversed(node.children)]
-        elif label != "-NONE-" or not node.children:
-            word = (node.children or (node,))[0].label
-            if word != EPSILON:
+        else:
+            word, tag = (node.children[0].label, node.label) if node.children else (node.label, "")
+            under_root = id(node) in tops
+            silent = is_unspoken(word, tag, historical=historical, under_root=under_root)
+            if not silent and word != EPSILON:
                 words.append(word)
                 tags.append(label if node.children else None)
     return _Analysis(words, tags, brackets)

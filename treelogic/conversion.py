@@ -7,14 +7,13 @@ from pathlib import PurePath
 
 from logic.heads import collins_table
 from treebanks.corpus import Corpus
+from treebanks.empty_elements import unspoken_leaves
 from treebanks.heads import HeadTable, head_child
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
 from treebase.tree import EPSILON, Tree
 
 _SPACE = re.compile(r"\s+")
-_TRACE = re.compile(r"\*(?:T|ICH|EXP|RNR|PPA|PRO|pro|con|arb|exp)\*(?:-\w+)*|\*-\d+")
-_HISTORICAL_EMPTY = re.compile(r"0|\*(?:\w+\*)?(?:-\w+)*")
 _HEAD, _DEPREL = 6, 7
 
 
@@ -32,21 +31,20 @@ def to_conllu(trees: Corpus | Iterable[Tree], *, heads: HeadTable | None = None)
         file, number = corpus.files[corpus.tree_files[index]], corpus.tree_numbers[index]
         if corpus.is_dependency:
             raise InputError("these are dependency trees already", Place(file))
-        name = corpus.tree_id(index)
-        is_historical = name is not None or file.lower().endswith((".psd", ".psd.gz"))
-        if not (rows := _rows(corpus, corpus.roots[index], is_historical, choose)):
+        if not (rows := _rows(corpus, index, choose)):
             warn(f"skipped tree {number}: it has no words, or only empty elements", Place(file))
             continue
-        name = _field(name or f"{PurePath(file).stem.strip('<>')}-{number}")
+        name = _field(corpus.tree_id(index) or f"{PurePath(file).stem.strip('<>')}-{number}")
         comments = f"# sent_id = {name}", f"# text = {' '.join(row[1] for row in rows)}"
         yield "\n".join([*comments, *map("\t".join, rows)]) + "\n\n"
 
 
 def _rows(
-    corpus: Corpus, root: int, is_historical: bool, choose: Callable[[str, tuple[str, ...]], int]
+    corpus: Corpus, index: int, choose: Callable[[str, tuple[str, ...]], int]
 ) -> list[list[str]]:
     """The ten columns of each word of one tree."""
-    parents, ends = corpus.parents, corpus.ends
+    root, parents, ends = corpus.roots[index], corpus.parents, corpus.ends
+    unspoken = unspoken_leaves(corpus, index)
     labels = {node: corpus.label(node) for node in range(root, ends[root])}
     rows: list[list[str]] = []
     head_words: dict[int, list[str]] = {}
@@ -55,8 +53,7 @@ def _rows(
             continue
         parent = parents[node]
         above = labels.get(parent, "")
-        is_id = is_historical and above == "ID" and parents[parent] == root
-        if not (is_id or _is_empty(word, above, is_historical)):
+        if node not in unspoken and word not in (EPSILON, ""):
             tag = _field(above if above and ends[parent] == parent + 2 else "")
             rows.append(
                 [str(len(rows) + 1), _field(word), "_", tag, tag, "_", "0", "root", "_", "_"]
@@ -75,16 +72,6 @@ def _rows(
         if node in head_words:
             spoken.setdefault(parents[node], []).append(node)
     return rows
-
-
-def _is_empty(word: str, parent: str, is_historical: bool) -> bool:
-    """Penn marks an empty element by its tag, and the historical corpora by its spelling."""
-    if parent == "-NONE-" or word in (EPSILON, ""):
-        return True
-    if not is_historical:
-        return bool(_TRACE.fullmatch(word))
-    is_zero = word == "0" and parent.startswith(("NUM", "CD"))
-    return parent == "CODE" or (bool(_HISTORICAL_EMPTY.fullmatch(word)) and not is_zero)
 
 
 @lru_cache(maxsize=1 << 14)

@@ -1,9 +1,9 @@
 """The words and tags of a treebank, which taggers are trained and scored on."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, TypeAlias
 
+from treebanks.empty_elements import unspoken_leaves
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place
 from treebase.text import normalise
@@ -36,7 +36,7 @@ def tagged_sentences(corpus: "Corpus", column: str | None = None) -> list[Tagged
             if corpus.is_dependency:
                 sentence = _from_column(corpus, index, column or "upos")
             else:
-                sentence = list(_from_brackets(corpus, index))[::-1]
+                sentence = list(_from_brackets(corpus, index))
         except InputError as error:
             place = Place(corpus.files[corpus.tree_files[index]])
             raise InputError(f"tree {corpus.tree_numbers[index]}: {error.cause}", place) from None
@@ -58,18 +58,15 @@ def _from_column(corpus: "Corpus", index: int, column: str) -> list[tuple[str, s
 
 
 def _from_brackets(corpus: "Corpus", index: int) -> Iterator[tuple[str, str]]:
-    """From the last word to the first."""
-    from grammars.training import training_trees  # Slow to import, and tagging does without.
-
-    one = replace(corpus, roots=corpus.roots[index : index + 1])
-    for nodes in training_trees(one, strip_tags=False, strip_traces=True, marks={}):
-        for node in nodes:
-            for child in node.children:
-                if child.children or child.label == EPSILON:
-                    continue
-                if not (node.is_tag and node.label):
-                    raise InputError(f"the word '{child.label}' has no tag of its own above it")
-                yield child.label, node.label
+    root, ends = corpus.roots[index], corpus.ends
+    unspoken = unspoken_leaves(corpus, index)
+    for node in range(root + 1, ends[root]):
+        if ends[node] > node + 1 or node in unspoken or (word := corpus.label(node)) == EPSILON:
+            continue
+        parent = corpus.parents[node]
+        if ends[parent] > parent + 2 or not (tag := corpus.label(parent)):
+            raise InputError(f"the word '{word}' has no tag of its own above it")
+        yield word, tag
 
 
 def checked(sentences: Iterable[Tagged]) -> list[Tagged]:

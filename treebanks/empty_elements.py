@@ -1,0 +1,56 @@
+"""The leaves of a bracketed tree that nobody said: empty elements, traces, comments and ids.
+
+The Penn Treebank marks them by a tag. The Penn historical corpora do so by spellings that
+elsewhere are words, so those count only in a *historical* tree: one that has an `ID` or `CODE`
+node under its outer bracket, or comes from a `.psd` file.
+"""
+
+import re
+from collections.abc import Iterable
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from treebanks.corpus import Corpus
+
+OUTER_BRACKETS = ("", "ROOT", "TOP")
+
+_TRACE = re.compile(r"\*(?:T|ICH|EXP|RNR|PPA|PRO|pro|con|arb|exp)\*(?:-\w+)*|\*-\d+")
+_SILENT_PHRASE = re.compile(r"(?:C|W\w+P)(?:[-=]\S*)? 0|NP(?:[-=]\S*)? \*")
+_HISTORICAL_EMPTY = re.compile(r"0|\*(?:\w+\*)?(?:-\w+)*")
+
+
+def is_historical(root: str, tags: Iterable[str]) -> bool:
+    """Whether the labels of a root and of its children show a Penn-historical tree."""
+    return root in OUTER_BRACKETS and any(tag in ("ID", "CODE") for tag in tags)
+
+
+def is_unspoken(word: str, tag: str, *, historical: bool, under_root: bool) -> bool:
+    """Whether a leaf is no word. `tag` is its parent's label, which may be `under_root`."""
+    if tag == "-NONE-" or (historical and (tag == "CODE" or (tag == "ID" and under_root))):
+        return True
+    if not word.startswith(("*", "0")):
+        return False
+    if not historical:
+        return bool(_TRACE.fullmatch(word) or _SILENT_PHRASE.fullmatch(f"{tag} {word}"))
+    is_number = word == "0" and tag.startswith(("NUM", "CD"))
+    return not is_number and bool(_HISTORICAL_EMPTY.fullmatch(word))
+
+
+def unspoken_leaves(corpus: "Corpus", index: int) -> set[int]:
+    """The leaves of one tree that are no words, apart from `ε`."""
+    root, parents, ends, label = corpus.roots[index], corpus.parents, corpus.ends, corpus.label
+    file = corpus.files[corpus.tree_files[index]]
+    historical = file.lower().endswith((".psd", ".psd.gz")) or is_historical(
+        label(root), (label(child) for child in corpus.children(root) if ends[child] == child + 2)
+    )
+    return {
+        leaf
+        for leaf in range(root, ends[root])
+        if ends[leaf] == leaf + 1
+        and is_unspoken(
+            label(leaf),
+            "" if leaf == root else label(parents[leaf]),
+            historical=historical,
+            under_root=leaf != root and parents[parents[leaf]] == root,
+        )
+    }
