@@ -33,6 +33,8 @@ class Status(IntEnum):
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the command line and return its exit status."""
+    if argv is None:
+        _restart_in_utf8()
     # Large inputs make many objects and few cycles, so the collector would search in vain.
     gc.set_threshold(100_000)
     # Our matrices are small, and a pool of threads would only slow numpy's import.
@@ -68,6 +70,17 @@ def main(argv: Sequence[str] | None = None) -> int:
         _report("error", error)
         return Status.BAD_INPUT
     return Status.YES if found else Status.NO
+
+
+def _restart_in_utf8() -> None:
+    """In an ASCII locale, start again in Python's UTF-8 mode, which cannot be entered later.
+
+    To decode the arguments here would not do: Python could then not open the files they name.
+    """
+    if sys.getfilesystemencoding() == "ascii" and sys.executable:
+        options = sys.orig_argv[1:]
+        if options[:2] != ["-X", "utf8"]:
+            os.execv(sys.executable, [sys.executable, "-X", "utf8", *options])
 
 
 def _reliable(stream: TextIO) -> TextIO:

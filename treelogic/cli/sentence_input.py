@@ -2,6 +2,8 @@
 
 import argparse
 import io
+import os
+import re
 import sys
 from collections.abc import Iterator
 from typing import cast
@@ -23,7 +25,11 @@ def sentences_from(arguments: argparse.Namespace) -> Iterator[tuple[Place, str]]
     """Each argument, or else each line of standard input."""
     if arguments.sentences:
         for number, sentence in enumerate(arguments.sentences, 1):
-            yield Place(f"sentence {number}"), sentence
+            place = Place(f"sentence {number}")
+            # Python keeps the bytes that its locale cannot decode as lone surrogates.
+            if re.search("[\udc80-\udcff]", sentence):
+                sentence = decode(os.fsencode(sentence), place.source, arguments.encoding)
+            yield place, sentence
         return
     source = source_name(STANDARD_INPUT)
     number = 0
