@@ -2,9 +2,9 @@ from .bilexical import BilexicalCFG as BilexicalCFG
 from .cfg import CFG as CFG
 from .cfg import Rule as Rule
 from .cfg import Word as Word
-from .cfg_writer import write_grammar as write_grammar
 from .formats import parse_grammar as parse_grammar
 from .formats import read_grammar as read_grammar
+from .formats import write_grammar as write_grammar
 from .generation import random_trees as random_trees
 from .generation import sentences as sentences
 from .induction import PRESET as PRESET

@@ -5,46 +5,43 @@ only for the tokens that a message names.
 """
 
 import re
-import sys
 from fractions import Fraction
 from itertools import islice
 
 from grammars.cfg import CFG, Rule, Shape, Symbol, Word, misplaced_part
+from grammars.leftover_weights import with_leftovers
+from grammars.spelling import (
+    CODE_POINT,
+    QUOTED,
+    UNBALANCED,
+    Misspelt,
+    unescaped,
+    unquoted,
+    weight_of,
+)
 from treebase.errors import InputError, Place, warn
-from treebase.text import PathLike, normalise, read_text, source_name
+from treebase.text import normalise
 from treebase.tree import EPSILON
 
 _TOKEN = re.compile(
-    r"""
+    rf"""
     (?: [^\S\n] | \\[^\S\n]*\n | \#.* )*+         # space, a continued line, a comment
     ( \n | -> | → | \|
     | '\\'(?!\S) | "\\"(?!\S)                     # a lone backslash, as NLTK writes it
-    | '(?:[^'\\\n]|\\.)*+' | "(?:[^"\\\n]|\\.)*+"
+    | {QUOTED}
     | \[ [^\]\n]*+ \]
     | (?!['"]) (?: [^\s|\[\]→\\-]++ | -(?!>) | \\\S | \\(?![^\S\n]*\n) | \|(?=<) )++
     | . | \Z )
     """,
     re.VERBOSE,
 )
-_ESCAPE_IN_LABEL = re.compile(rf"""\\(?:u\{{([0-9a-fA-F]*)\}}|([\\|\[\]→>'"#%{EPSILON}]))""")
-_ESCAPE_IN_WORD = re.compile(r"""\\(?:u\{([0-9a-fA-F]*)\}|([\\'"]))""")
-_WEIGHT = re.compile(r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)")
+_ESCAPE_IN_LABEL = re.compile(rf"""\\(?:{CODE_POINT}|([\\|\[\]→>'"#%{EPSILON}]))""")
 _HASH_RULE = re.compile(r"""^#[ \t]*(?:->|→)[ \t]*(['"])#\1""", re.MULTILINE)
 _ARROWS = ("->", "→")
-_STRAY = {
-    "'": "this quote is never closed",
-    '"': "this quote is never closed",
-    "[": "this '[' is never closed",
-    "]": "this ']' closes nothing",
-} | dict.fromkeys(_ARROWS, "a second arrow: each rule needs a line of its own")
+_STRAY = UNBALANCED | dict.fromkeys(_ARROWS, "a second arrow: each rule needs a line of its own")
 
 
-def read_grammar(path: PathLike, *, encoding: str | None = None) -> CFG:
-    """The grammar in a `.cfg` or `.pcfg` file."""
-    return parse_grammar(read_text(path, encoding), source=source_name(path))
-
-
-def parse_grammar(text: str, *, source: str = "<grammar>") -> CFG:
+def parse_cfg(text: str, *, source: str = "<grammar>") -> CFG:
     """The grammar that the text spells. `source` names the text in messages."""
     return _Reader(normalise(text) + "\n", source).grammar()
 
@@ -79,10 +76,9 @@ class _Reader:
         start, at = self.start or (self.rules[0].lhs, self.positions[0])
         if start not in defined:
             raise InputError(f"the start symbol {start} has no rules", self._place(at))
-        weighted = any(rule.weight is not None for rule in self.rules)
         if self.shape is not None:
             self._check_parts(self.shape, start, at)
-        rules = self._with_remainders() if weighted else self.rules
+        rules = self._with_leftovers()
         grammar = CFG(start, rules, shape=self.shape, open_vocabulary=self.open_vocabulary)
         if self.start is None and start != "S" and "S" in defined - grammar.reachable():
             warn(
@@ -182,59 +178,31 @@ class _Reader:
         return symbol
 
     def _symbol(self, at: int) -> Symbol:
-        def unescape(found: re.Match[str]) -> str:
-            if found[1] and int(found[1], 16) > sys.maxunicode:
-                raise InputError(f"{found[0]} is not a character", self._place(at))
-            return chr(int(found[1], 16)) if found[1] else found[2] or ""
-
         token = self.tokens[at]
         if token in _STRAY:
             raise InputError(_STRAY[token], self._place(at))
         symbol: Symbol
-        if token[0] in "'\"" and len(token) > 2:
-            symbol = Word(_ESCAPE_IN_WORD.sub(unescape, token[1:-1]))
-        else:
-            symbol = _ESCAPE_IN_LABEL.sub(unescape, token)
+        try:
+            is_word = token[0] in "'\"" and len(token) > 2
+            symbol = Word(unquoted(token)) if is_word else unescaped(token, _ESCAPE_IN_LABEL)
+        except Misspelt as error:
+            raise InputError(str(error), self._place(at)) from None
         self.symbols[token] = symbol
         self.first_uses.setdefault(symbol, at)
         return symbol
 
     def _weight(self, at: int) -> Fraction:
-        text = self.tokens[at][1:-1].strip()
         try:
-            weight = Fraction(text) if _WEIGHT.fullmatch(text) else None
-        except (ValueError, ZeroDivisionError):
-            weight = None
-        if weight is None:
-            raise InputError(
-                "expected a weight such as [0.25] or [1/4]; in a label, write \\[ and \\]",
-                self._place(at),
-            )
-        if weight < 0:
-            raise InputError("a weight cannot be negative", self._place(at))
-        return weight
+            return weight_of(self.tokens[at][1:-1])
+        except Misspelt as error:
+            hint = "; in a label, write \\[ and \\]" * str(error).startswith("expected")
+            raise InputError(f"{error}{hint}", self._place(at)) from None
 
-    def _with_remainders(self) -> list[Rule]:
-        """The rules, where those without a weight share what their siblings leave of 1."""
-        open_rules: dict[str, list[int]] = {}
-        for number, rule in enumerate(self.rules):
-            if rule.weight is None:
-                open_rules.setdefault(rule.lhs, []).append(number)
-        remainders = dict.fromkeys(open_rules, Fraction(1))
-        for lhs, _, weight in self.rules:
-            if weight is not None and lhs in remainders:
-                remainders[lhs] -= weight
-        rules = list(self.rules)
-        for lhs, numbers in open_rules.items():
-            if remainders[lhs] <= 0:
-                place = self._place(self.positions[numbers[0]])
-                cause = f"this rule has no weight, and the other rules for {lhs} "
-                if remainders[lhs] < 0:
-                    raise InputError(cause + "add up to more than 1", place)
-                warn(cause + "add up to 1, so it gets 0", place)
-            for number in numbers:
-                rules[number] = rules[number]._replace(weight=remainders[lhs] / len(numbers))
-        return rules
+    def _with_leftovers(self) -> list[Rule]:
+        sides, _, written = zip(*self.rules, strict=True)
+        weights = with_leftovers(sides, written, lambda n: self._place(self.positions[n]))
+        pairs = zip(self.rules, weights, strict=True)
+        return [rule if rule.weight is w else rule._replace(weight=w) for rule, w in pairs]
 
     def _warn_of_dead_symbols(self, defined: set[str]) -> None:
         undefined = [s for s in self.first_uses if isinstance(s, str) and s not in defined]

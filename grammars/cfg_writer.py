@@ -5,17 +5,10 @@ from fractions import Fraction
 from functools import cache
 
 from grammars.cfg import CFG, Symbol, Word
-from treebase.files import atomic_write
-from treebase.text import PathLike, normalise
+from treebase.text import normalise
 from treebase.tree import EPSILON
 
 _SPECIAL_IN_LABEL = re.compile(rf"""[\\|\[\]→]|(?<=-)>|^['"\#%]|^{EPSILON}$""")
-
-
-def write_grammar(grammar: CFG, path: PathLike) -> None:
-    """Save the grammar in UTF-8."""
-    with atomic_write(path) as file:
-        file.write(str(grammar))
 
 
 def format_grammar(grammar: CFG) -> str:

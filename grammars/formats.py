@@ -1,17 +1,19 @@
-"""Reads a grammar of any kind, which the file's extension tells, or else its content."""
+"""Reads and writes a grammar of any kind, which the file's extension tells, or else its content."""
 
 from importlib import import_module
 from pathlib import PurePath
 from typing import TYPE_CHECKING, TypeAlias
 
-from grammars import cfg_reader
 from grammars.cfg import CFG
+from grammars.cfg_reader import parse_cfg
 from treebase.errors import InputError, Place, Unsupported
+from treebase.files import atomic_write
 from treebase.text import PathLike, read_text, source_name
 
 if TYPE_CHECKING:
     from grammars.bilexical import BilexicalCFG
     from grammars.cftg.syntax import CFTG, Mode
+    from grammars.scfg import SCFG
     from grammars.tag.syntax import TAG
 
 Grammar: TypeAlias = "CFG | CFTG | TAG | BilexicalCFG"
@@ -49,11 +51,19 @@ def parse_grammar(text: str, *, source: str = "<grammar>", mode: "Mode | None" =
     if mode is not None and extension != ".cftg":
         raise InputError("a mode is for a CFTG: in other grammars IO and OI agree", Place(source))
     if extension not in _READERS:
-        return cfg_reader.parse_grammar(text, source=source)
+        return parse_cfg(text, source=source)
     module, function = _READERS[extension]
     grammar = getattr(import_module(module), function)(text, source=source)
     result: Grammar = grammar if mode is None else grammar.in_mode(mode)
     return result
+
+
+def write_grammar(grammar: "CFG | CFTG | TAG | SCFG", path: PathLike) -> None:
+    """Save the grammar in UTF-8, in the format of its kind. A CFTG's mode is no part of a file."""
+    if (kind := type(grammar).__name__) not in ("CFG", "CFTG", "TAG", "SCFG"):
+        raise Unsupported(f"write_grammar needs a CFG, CFTG, TAG or SCFG, not a {kind}")
+    with atomic_write(path) as file:
+        file.write(str(grammar))
 
 
 def read_cfg(path: PathLike, job: str, *, encoding: str | None = None) -> CFG:

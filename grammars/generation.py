@@ -7,6 +7,7 @@ from random import Random
 from typing import TypeAlias
 
 from grammars.cfg import CFG, Symbol, Word
+from grammars.formats import require_cfg
 from grammars.normal_forms import chomsky_form
 from grammars.partition import normalisation
 from grammars.reduction import productive, reduce_grammar, unweighted
@@ -26,6 +27,7 @@ def sentences(grammar: CFG, *, max_length: int | None = None) -> Iterator[Senten
     The sentences of one length are a lazy merge of sorted streams, one for each rule of the
     Chomsky normal form and each split, so neither ambiguity nor a large vocabulary delays them.
     """
+    require_cfg(grammar, "sentences")
     if grammar.start not in productive(grammar.rules):
         return
     normal = chomsky_form(unweighted(reduce_grammar(grammar))).grammar
@@ -113,6 +115,7 @@ def random_trees(
     The grammar is normalised first, so every draw ends, even if the grammar is inconsistent.
     A draw of more than `max_length` words is given up, and made again.
     """
+    require_cfg(grammar, "random_trees")
     proper, _ = normalisation(grammar)
     if max_length is not None and next(sentences(proper, max_length=max_length), None) is None:
         raise InputError(f"the grammar derives no sentence of length {max_length} or less")

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from grammars.cfg import CFG, Rule, Symbol, Word
 from grammars.fixpoints import INFINITY, Value, exact_solution, product
+from grammars.formats import require_cfg
 from grammars.partition import rounded, total_weights
 from grammars.reduction import is_weighted, nonterminals, nullable, reduce_grammar, useful_rules
 from treebase.budget import checkpoint
@@ -79,6 +80,7 @@ def quadratic_form(grammar: CFG) -> NormalForm:
     Each distinct suffix becomes a nonterminal with one rule of weight 1, so trees correspond
     one to one and keep their weights.
     """
+    require_cfg(grammar, "quadratic_form")
     names = _Names(grammar)
     rules = _binarised(grammar.rules, names)
     normal = CFG(grammar.start, [*rules, *names.rules], open_vocabulary=grammar.open_vocabulary)
@@ -91,6 +93,7 @@ def chomsky_form(grammar: CFG) -> NormalForm:
     Each rule gets the total weight of the unary chains and empty subtrees that it replaces,
     which must converge. The result is reduced, and at most quadratic in size.
     """
+    require_cfg(grammar, "chomsky_form")
     grammar = reduce_grammar(grammar)
     names = _Names(grammar)
     rules = [

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from grammars.cfg import CFG, Rule
 from grammars.fixpoints import INFINITY, Value, exact_solution, product
+from grammars.formats import require_cfg
 from grammars.reduction import is_weighted, nonterminals, reduce_grammar, with_rules
 from treebase.errors import InputError, warn
 
@@ -29,6 +30,7 @@ def partition_function(grammar: CFG) -> dict[str, Value]:
 
     It is an error if Z of the start symbol diverges. That of a useless symbol may be infinite.
     """
+    require_cfg(grammar, "partition_function")
     if not is_weighted(grammar):
         raise InputError("the grammar has no weights; 'grammar normalise' gives it some")
     totals = total_weights(grammar.rules)
@@ -47,6 +49,7 @@ def normalise_grammar(grammar: CFG, *, locally: bool = False) -> CFG:
     rules instead, which changes the ratios of trees and makes the grammar proper, but perhaps
     not consistent. A grammar without weights starts from equal shares for each symbol's rules.
     """
+    require_cfg(grammar, "normalise_grammar")
     normalised, exact = normalisation(grammar, locally)
     if not exact:
         warn("the partition function was not found to be rational, so weights are rounded")

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 
 from grammars.cfg import CFG, Rule, Symbol, Word
 from grammars.fixpoints import positive_variables
+from grammars.formats import require_cfg
 from treebase.errors import InputError
 
 
@@ -60,6 +61,7 @@ def useful_rules(start: str, rules: Sequence[Rule]) -> list[Rule]:
 
 def reduce_grammar(grammar: CFG) -> CFG:
     """The grammar with its useful rules only. Trees of a weight above 0 stay as they are."""
+    require_cfg(grammar, "reduce_grammar")
     rules = useful_rules(grammar.start, grammar.rules)
     if not rules:
         weight = " with a weight above 0" if is_weighted(grammar) else ""

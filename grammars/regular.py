@@ -4,6 +4,7 @@ from collections.abc import Hashable
 from itertools import count
 
 from grammars.cfg import CFG, Rule, Symbol, Word
+from grammars.formats import require_cfg
 from treeauto.explicit.automaton import RankedAutomaton
 from treeauto.explicit.emptiness import trim
 from treebase.tree import EPSILON
@@ -35,6 +36,7 @@ def derivation_automaton(grammar: CFG) -> RankedAutomaton:
 
     A nonterminal has one rank for each length of its rules. An empty rule gives the leaf `ε`.
     """
+    require_cfg(grammar, "derivation_automaton")
     grammar.require_plain("the automaton of derivation trees")
 
     def state(symbol: Symbol) -> str:

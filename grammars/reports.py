@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from grammars.cfg import CFG, Rule, Word
 from grammars.fixpoints import Value
+from grammars.formats import require_cfg
 from grammars.normal_forms import is_in_chomsky_form
 from grammars.partition import total_weights
 from grammars.reduction import is_weighted, nonterminals, nullable, productive, useful_rules
@@ -52,6 +53,7 @@ class GrammarReport(NamedTuple):
 
 def grammar_report(grammar: CFG) -> GrammarReport:
     """The report. All but the partition function takes linear time."""
+    require_cfg(grammar, "grammar_report")
     symbols = nonterminals(grammar)
     defined = {rule.lhs for rule in grammar.rules}
     alive, empty = productive(grammar.rules), nullable(grammar.rules)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from weakref import WeakKeyDictionary
 
 from grammars.cfg import CFG, Rule, Symbol, Word
+from grammars.formats import require_cfg
 from parsing._viterbi import BinaryGrammar, best_derivation
 from parsing.languages import parse_forest
 from parsing.yields import yield_automaton
@@ -25,6 +26,7 @@ def best_parse(
     is left, the search is repeated without it. A grammar with an empty rule or a weight above 1
     goes through its forest, which is slower and ignores the beam.
     """
+    require_cfg(grammar, "best_parse")
     if beam is not None and not beam > 0:
         raise InputError("the beam must be a positive number")
     if grammar not in _compiled:

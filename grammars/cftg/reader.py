@@ -5,13 +5,12 @@ else a terminal. A name in quotes is always a terminal.
 """
 
 import re
-from collections import Counter
 from fractions import Fraction
 from typing import NamedTuple
 
-from grammars.cfg import Word
-from grammars.cfg_reader import parse_grammar
 from grammars.cftg.syntax import CFTG, Call, Parameter, Rule, Symbol, Term, Terminal
+from grammars.leftover_weights import with_leftovers
+from grammars.spelling import QUOTED, UNBALANCED, Misspelt, unquoted, weight_of
 from treebase.errors import InputError, Place, warn
 from treebase.text import normalise
 from treebase.tree import EPSILON
@@ -22,7 +21,7 @@ _TOKEN = re.compile(
     rf"""
     (?: [^\S\n] | \\[^\S\n]*\n | \#.* )*+         # space, a continued line, a comment
     (?: (?P<arrow> -> | → )
-      | (?P<quoted> '(?:[^'\\\n]|\\.)*+' | "(?:[^"\\\n]|\\.)*+" )
+      | (?P<quoted> {QUOTED} )
       | (?P<weight> \[ [^\]\n]*+ \] )
       | (?P<directive> %\w* )
       | (?P<name> {NAME.pattern} )
@@ -30,11 +29,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE,
 )
-_STRAY = {
-    "'": "this quote is never closed",
-    '"': "this quote is never closed",
-    "[": "this '[' is never closed",
-    "]": "this ']' closes nothing",
+_STRAY = UNBALANCED | {
     ")": "this ')' closes nothing",
     "arrow": "a second arrow: each rule needs a line of its own",
 }
@@ -181,39 +176,25 @@ class _Reader:
             raise self._error(f"the quotes are empty; the empty leaf is {EPSILON}", token)
         if " " in token.text:
             warn("sentences are split at spaces, so no word has one", self._place(token))
-        (word,) = self._as_in_a_cfg(token, token.text.replace(" ", "\\u{20}"))[0]
-        assert isinstance(word, Word)
-        return word.text
+        try:
+            return unquoted(token.text)
+        except Misspelt as error:
+            raise self._error(str(error), token) from None
 
     def _weight(self, token: _Token | None) -> Fraction | None:
-        return None if token is None else self._as_in_a_cfg(token, token.text)[1]
-
-    def _as_in_a_cfg(self, token: _Token, text: str) -> tuple[tuple[object, ...], Fraction | None]:
-        """Quoted words and weights are spelt as in a `.pcfg` file, so its reader reads them."""
+        if token is None:
+            return None
         try:
-            return parse_grammar(f"S -> {text}").rules[0][1:]
-        except InputError as error:
-            raise self._error(error.cause.partition(";")[0], token) from None
+            return weight_of(token.text[1:-1])
+        except Misspelt as error:
+            raise self._error(str(error), token) from None
 
     def _weights(self) -> list[Fraction | None]:
-        """If any rule has a weight, those without share what their siblings leave of 1."""
-        unweighted = [rule for rule in self.written if rule.weight is None]
-        if len(unweighted) == len(self.written):
-            return [None] * len(self.written)
-        sharers = Counter(rule.lhs.text for rule in unweighted)
-        left = dict.fromkeys(self.ranks, Fraction(1))
-        for rule in self.written:
-            left[rule.lhs.text] -= rule.weight or 0
-        for name, rule in {rule.lhs.text: rule for rule in reversed(unweighted)}.items():
-            cause = f"this rule has no weight, and the other rules for {name} add up to"
-            if left[name] < 0:
-                raise self._error(f"{cause} more than 1", rule.symbols[-1][0])
-            if left[name] == 0:
-                warn(f"{cause} 1, so it gets 0", self._place(rule.symbols[-1][0]))
-        return [
-            left[lhs.text] / sharers[lhs.text] if weight is None else weight
-            for lhs, _, _, weight in self.written
-        ]
+        return with_leftovers(
+            [rule.lhs.text for rule in self.written],
+            [rule.weight for rule in self.written],
+            lambda number: self._place(self.written[number].symbols[-1][0]),
+        )
 
     def _take(self, kind: str) -> _Token | None:
         return self.pending.pop() if self.pending[-1].kind == kind else None

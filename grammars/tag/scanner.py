@@ -2,20 +2,19 @@
 
 import re
 from fractions import Fraction
-from functools import lru_cache
 from typing import NamedTuple, NoReturn
 
+from grammars import spelling
+from grammars.spelling import NUMBER, Misspelt, unquoted, weight_of
 from grammars.tag.syntax import Features, Variable
 from treebase.errors import InputError, Place
 
-QUOTED = r"""'(?:[^'\\\n]|\\.)+'|"(?:[^"\\\n]|\\.)*\""""
+QUOTED = f"(?!''){spelling.QUOTED}"  # Two apostrophes are Penn's tag for a closing quote.
 BARE = r"""[^\s\[\]{}()<>:,=!*+@?'"/#%\\↓◇⋄][^\s\[\]{}()<>:,=!*+@?"/#\\↓◇⋄]*"""
-NUMBER = r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)"
 
 _NAME = re.compile(f"{QUOTED}|{BARE}")
 _GAP = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/|#(?!include\b)[^\n]*)*+", re.DOTALL)
 _WEIGHT = re.compile(rf"\[[ \t]*({NUMBER})[ \t]*\]")
-_ESCAPE = re.compile(r"\\(.)")
 _BLANK = re.compile(r"[ \t]")
 
 
@@ -87,7 +86,10 @@ class Scanner:
             return token
         if _BLANK.search(token):
             self.fail("a word or label cannot hold a space; sentences are split there", offset)
-        return _ESCAPE.sub(r"\1", token[1:-1]) if "\\" in token else token[1:-1]
+        try:
+            return unquoted(token)
+        except Misspelt as error:
+            self.fail(str(error), offset)
 
     def at_features(self) -> bool:
         """Whether a list of features starts exactly here."""
@@ -123,14 +125,7 @@ class Scanner:
 
     def number(self, text: str, offset: int) -> Fraction:
         """The weight that a match of `NUMBER` spells."""
-        if text[0] == "-":
-            self.fail("a weight cannot be negative", offset)
         try:
-            return _fraction(text)
-        except ZeroDivisionError:
-            self.fail("this weight divides by zero", offset)
-        except ValueError:
-            self.fail("this weight has too many digits", offset)
-
-
-_fraction = lru_cache(maxsize=1 << 12)(Fraction)
+            return weight_of(text)
+        except Misspelt as error:
+            self.fail(str(error), offset)

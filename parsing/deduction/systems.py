@@ -9,6 +9,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from grammars.cfg import CFG, Symbol, Word
+from grammars.formats import require_cfg
 from grammars.normal_forms import chomsky_form, is_in_chomsky_form
 from grammars.reduction import productive, unweighted
 from parsing.deduction.engine import Inference, Premise, deduce
@@ -129,6 +130,7 @@ def recognises(grammar: CFG, words: Sequence[str], algorithm: str) -> bool:
 
 
 def system_for(grammar: CFG, words: Sequence[str], algorithm: str) -> System:
+    require_cfg(grammar, "a deduction system")
     if algorithm not in ALGORITHMS:
         raise InputError(f"no algorithm is called {algorithm}; there are {', '.join(ALGORITHMS)}")
     terminals = [Word(grammar.terminal(word) or word) for word in words]

@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from grammars.cfg import CFG
+from grammars.formats import require_cfg
 from grammars.normal_forms import chomsky_form
 from grammars.partition import partition_function, upper_bound
 from parsing.mps.prefixes import ByLength, Node, RightLinear, Space, Tables
@@ -39,6 +40,7 @@ def most_probable_strings(
     The problem is NP-hard, so the time may be exponential. The answer is exact: where that
     cannot be, because empty derivations have an irrational weight, raises `BudgetExceeded`.
     """
+    require_cfg(grammar, "most_probable_strings")
     if limit < 1 or (max_length or 0) < 0:
         raise InputError("the limit must be at least 1, and the length at least 0")
     total = upper_bound(partition_function(grammar)[grammar.start])

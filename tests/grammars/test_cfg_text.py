@@ -85,7 +85,7 @@ def test_warnings(text, message):
         ("S -> 'x", 1, 6, "never closed"),
         ("S -> 'x' [0.5", 1, 10, "never closed"),
         ("S -> 'x' [-1]", 1, 10, "negative"),
-        ("S -> 'x' [1/0]", 1, 10, "expected a weight"),
+        ("S -> 'x' [1/0]", 1, 10, "divides by zero"),
         ("S -> NP[sg]", 1, 8, "expected a weight"),
         ("S -> [1] 'x'", 1, 10, "after a weight"),
         ("S -> A -> B", 1, 8, "second arrow"),

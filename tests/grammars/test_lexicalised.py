@@ -5,7 +5,7 @@ from random import Random
 import pytest
 
 from grammars import parse_grammar, read_grammar
-from grammars.rule_lines import marked_extension
+from grammars.guessing import extension_for
 from tests.shared import EXAMPLES
 from treebase.errors import InputError, TreelogicWarning
 from treebase.semirings import EXACT
@@ -128,17 +128,17 @@ def test_content_tells_the_format(name):
         ("go: s", ".ab"),
         ("go : (n\\s)/n", ".ab"),
         ("go : V\nV -> *", ".dep"),
-        ("alpha: (S (V go))", None),
-        ("alpha : (S (V and/or))", None),
-        ("S -> '=>' '*'  # a => b", None),
-        (": -> ';'", None),
-        ("S: -> 'a'", None),
-        ("E -> E * E | 'x'\n* -> 'times'", None),
+        ("alpha: (S (V go))", ".tag"),
+        ("alpha : (S (V and/or))", ".tag"),
+        ("S -> '=>' '*'  # a => b", ".cfg"),
+        (": -> ';'", ".cfg"),
+        ("S: -> 'a'", ".cfg"),
+        ("E -> E * E | 'x'\n* -> 'times'", ".cfg"),
         ("S->'a'=>'b'", ".scfg"),
     ],
 )
 def test_marks_of_the_formats(text, extension):
-    assert marked_extension(text) == extension
+    assert extension_for(text) == extension
 
 
 def test_a_category_without_words_is_named():

@@ -178,7 +178,7 @@ def test_a_long_sentence_needs_no_recursion():
         ("S -> 'a' => 'b' | 'c'", 17, "one '=>'"),
         ("S -> 'a' => 'b' => 'c'", 17, "one '=>'"),
         ("S -> 'a' [0.5] => 'b'", 16, "after a weight"),
-        ("S -> 'a' => 'b' [-1]", 17, "0 or more"),
+        ("S -> 'a' => 'b' [-1]", 17, "cannot be negative"),
         ("S -> 'a' => 'b' [1/0]", 17, "weight"),
         ("S -> 'a b' => 'c'", 6, "space"),
         ("S -> 'a => b", 6, "never closed"),

@@ -15,8 +15,7 @@ import math
 import re
 from fractions import Fraction
 
-from grammars.cfg_writer import write_grammar
-from grammars.formats import read_cfg
+from grammars.formats import read_cfg, write_grammar
 from grammars.partition import approximately, exactly, format_value, partition_function
 from parsing.mps.dimacs import read_dimacs
 from parsing.mps.sat_reduction import assignment_of, sat_instance

@@ -1,0 +1,62 @@
+"""How every grammar format spells a quoted word and a weight.
+
+The functions raise `Misspelt`, and the reader, which knows the place, reports it.
+"""
+
+import re
+import sys
+from fractions import Fraction
+from functools import lru_cache
+
+QUOTED = r"""(?:'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+")"""
+NUMBER = r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)"
+CODE_POINT = r"u\{([0-9a-fA-F]*)\}"
+
+UNBALANCED = {
+    "'": "this quote is never closed",
+    '"': "this quote is never closed",
+    "[": "this '[' is never closed",
+    "]": "this ']' closes nothing",
+}
+"""What is wrong with a token that is just this character."""
+
+_NUMBER = re.compile(NUMBER)
+_ESCAPE_IN_WORD = re.compile(rf"""\\(?:{CODE_POINT}|([\\'"]))""")
+
+
+class Misspelt(ValueError):
+    """Its text is the cause, for the user."""
+
+
+def unquoted(token: str) -> str:
+    """What a match of `QUOTED` spells. A backslash that starts no escape stands for itself."""
+    return unescaped(token[1:-1], _ESCAPE_IN_WORD)
+
+
+def unescaped(text: str, escape: re.Pattern[str]) -> str:
+    """The text without the escapes, whose two groups are a `CODE_POINT` and a plain character."""
+    return escape.sub(_character, text) if "\\" in text else text
+
+
+def _character(found: re.Match[str]) -> str:
+    if not found[1]:
+        return found[2] or ""
+    if (number := int(found[1], 16)) > sys.maxunicode:
+        raise Misspelt(f"{found[0]} is not a character")
+    return chr(number)
+
+
+@lru_cache(maxsize=1 << 12)
+def weight_of(text: str) -> Fraction:
+    """The weight that the text between square brackets spells."""
+    if not _NUMBER.fullmatch(text := text.strip()):
+        raise Misspelt("expected a weight such as [0.25] or [1/4]")
+    try:
+        weight = Fraction(text)
+    except ZeroDivisionError:
+        raise Misspelt("this weight divides by zero") from None
+    except ValueError:
+        raise Misspelt("this weight has too many digits") from None
+    if weight.numerator < 0:
+        raise Misspelt("a weight cannot be negative")
+    return weight

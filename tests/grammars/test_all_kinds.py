@@ -1,0 +1,74 @@
+"""What every format, and every function, does alike for each kind of grammar."""
+
+from fractions import Fraction
+
+import pytest
+
+import grammars
+import parsing
+from grammars import parse_grammar, parse_scfg, read_grammar
+from treebase.errors import InputError, Unsupported
+
+FORMATS = {
+    ".cfg": "S -> {word} {weight}",
+    ".cftg": "S -> f({word}) {weight}",
+    ".tag": "alpha: (S {word}) {weight}",
+    ".scfg": "S -> {word} => 'x' {weight}",
+}
+
+
+def read(extension, word="'a'", weight=""):
+    parse = parse_scfg if extension == ".scfg" else parse_grammar
+    return parse(FORMATS[extension].format(word=word, weight=weight), source=f"g{extension}")
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+@pytest.mark.parametrize(
+    ("written", "word"),
+    [(r"'o\'clock'", "o'clock"), (r"'1\/2'", r"1\/2"), (r'"a\\b"', r"a\b"), (r"'\u{e4}'", "ä")],
+)
+def test_quoted_words_are_spelt_alike(extension, written, word):
+    assert set(read(extension, written).words) == {word}
+
+
+@pytest.mark.parametrize("extension", FORMATS)
+def test_weights_are_spelt_alike(extension):
+    for text in ("[0.25]", "[ 1/4 ]", "[+25e-2]", "[.25]"):
+        grammar = read(extension, weight=text)
+        assert (grammar.trees if extension == ".tag" else grammar.rules)[0].weight == Fraction(1, 4)
+    for text, cause in [("[-1]", "negative"), ("[1/0]", "zero"), (f"[{'1' * 5000}]", "digits")]:
+        with pytest.raises(InputError, match=f"(?s):1:.*{cause}"):
+            read(extension, weight=text)
+    with pytest.raises(InputError, match="not a character"):
+        read(extension, r"'\u{110000}'")
+
+
+@pytest.mark.parametrize("name", ["swiss.tag", "squares.cftg", "owls.pcfg"])
+def test_any_kind_is_written(tmp_path, name):
+    grammar = read_grammar(f"examples/{name}")
+    grammars.write_grammar(grammar, tmp_path / name)
+    assert read_grammar(tmp_path / name) == grammar
+
+
+@pytest.mark.parametrize("name", ["copy.tag", "squares.cftg", "forks.bcfg"])
+@pytest.mark.parametrize(
+    "job",
+    [
+        grammars.chomsky_form,
+        grammars.quadratic_form,
+        grammars.normalise_grammar,
+        grammars.partition_function,
+        grammars.reduce_grammar,
+        grammars.derivation_automaton,
+        grammars.grammar_report,
+        parsing.most_probable_strings,
+        lambda grammar: next(grammars.sentences(grammar)),
+        lambda grammar: next(grammars.random_trees(grammar)),
+        lambda grammar: parsing.best_parse(grammar, ["a"]),
+        lambda grammar: parsing.recognises(grammar, ["a"], "cky"),
+        lambda grammar: next(parsing.trace_lines(grammar, ["a"], "cky")),
+    ],
+)
+def test_jobs_for_a_cfg_refuse_other_kinds(name, job):
+    with pytest.raises(Unsupported, match="needs a CFG, and this grammar is a"):
+        job(read_grammar(f"examples/{name}"))
