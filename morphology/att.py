@@ -1,87 +1,83 @@
-"""Transducers in the AT&T text of OpenFst, foma and HFST.
-
-A line is a transition, `source target upper lower [cost]`, or a final state, `state [cost]`.
-The first line's state is the start.
-"""
+"""Transducers in the AT&T text of OpenFst, foma and HFST."""
 
 import math
 import re
 
-from morphology.symbols import OTHER, Transition
+from morphology.symbols import OTHER, Transition, has_greek
 from morphology.transducers import Transducer
-from treebase.att import _field, _Reader, _symbol
-from treebase.errors import InputError, Place, warn
-from treebase.semirings import log_of
+from treebase.att_text import EMPTY, Line, Table, field_of, format_rows, is_number, symbol_of
+from treebase.errors import Place, warn
 
 _UNKNOWN = "@_UNKNOWN_SYMBOL_@"
 _FLAG = re.compile(r"@[PNRDCUE]\..+@")
 # foma writes the space symbol as it is, between tabs.
 _FIELD = re.compile(r"[^ \t\r]+|(?<=\t) (?=\t|$)")
+_EMPTY_IN_GREEK = frozenset(EMPTY) - {"ε"}
 
 
 def parse_att(text: str, source: str) -> Transducer:
-    """The transducer. If an arc has three fields, all have one symbol, which is copied."""
-    lines = [
-        (number, line, list(_FIELD.finditer(line)))
-        for number, line in enumerate(text.split("\n"), 1)
-        if line.strip()
-    ]
-    if not lines:
-        raise InputError("this transducer is empty", Place(source))
-    widths = {len(fields) for *_, fields in lines}
-    reader = _TransducerReader(source, 3 if 3 in widths and 5 not in widths else 4)
-    for line in lines:
-        reader.read(*line)
-    if not reader.finals:
-        warn("this transducer has no final state, so it accepts nothing", Place(source))
-    finals = {state: 0.0 - log_of(weight) for state, weight in reader.finals.items() if weight}
-    known = (symbol for arc in reader.transitions for symbol in (arc.upper, arc.lower))
-    return Transducer.of((a for a in reader.transitions if a.cost < math.inf), finals, known)
+    """The transducer. In an acceptor, an arc has one symbol, which is copied."""
+    table = Table.of(text, source, "transducer", _FIELD)
+    width = 3 if _is_acceptor(table.lines) else 4
+    symbols = _symbols(table, width)
+    arcs, finals = [], {}
+    for line, state, target in table.rows(width):
+        if (cost := table.cost(line, 1 if target is None else width)) == math.inf:
+            continue
+        if target is None:
+            finals[state] = cost
+            continue
+        upper, lower = line.fields[2], line.fields[width - 1]
+        if upper == lower == _UNKNOWN:
+            raise table.error("changing any symbol into any other is not supported", line, 2)
+        arcs.append(Transition(state, target, symbols[upper], symbols[lower], cost))
+    return Transducer(tuple(arcs), finals, frozenset(symbols.values()) - {"", OTHER})
 
 
-class _TransducerReader(_Reader):
-    """States, weights and final lines are as in a lattice."""
+def _is_acceptor(lines: list[Line]) -> bool:
+    """A fourth field is a cost if some arc lacks it, or if all are numbers and one has a point."""
+    widths = {len(line.fields) for line in lines}
+    fourths = {line.fields[3] for line in lines if len(line.fields) == 4}
+    are_costs = all(map(is_number, fourths)) and any("." in field for field in fourths)
+    return 5 not in widths and (3 in widths or are_costs)
 
-    def __init__(self, source: str, arc_width: int) -> None:
-        super().__init__(source, arc_width, probabilities=False)
-        self.transitions: list[Transition] = []
 
-    def read(self, number: int, line: str, fields: list[re.Match[str]]) -> None:
-        if not self.arc_width <= len(fields) <= 5:
-            super().read(number, line, fields)
-            return
-        self.line = number, line
-        source, target = self.state(fields[0]), self.state(fields[1])
-        sides = fields[2], fields[self.arc_width - 1]
-        for side in sides:
-            if _FLAG.fullmatch(side[0]):
-                raise self.error("flag diacritics are not supported: eliminate them first", side)
-        if sides[0][0] == sides[1][0] == _UNKNOWN:
-            raise self.error("changing any symbol into any other is not supported", sides[0])
-        upper, lower = (OTHER if s[0] == _UNKNOWN else _symbol(s[0]) or "" for s in sides)
-        rest = fields[self.arc_width :]
-        cost = 0.0 - log_of(self.weight(rest)) if rest else 0.0
-        self.transitions.append(Transition(source, target, upper, lower, cost))
+def _symbols(table: Table, width: int) -> dict[str, str]:
+    """The symbol that each field on an arc spells."""
+    places: dict[str, tuple[Line, int]] = {}
+    for line in table.lines:
+        for at in range(2, min(width, len(line.fields))):
+            if (field := line.fields[at]) not in places:
+                places[field] = line, at
+    for field, place in places.items():
+        if _FLAG.fullmatch(field):
+            raise table.error("flag diacritics are not supported: eliminate them first", *place)
+    empty = EMPTY if _EMPTY_IN_GREEK.isdisjoint(places) else _EMPTY_IN_GREEK
+    if "ε" in places and "ε" in empty and has_greek(places):
+        cause = "ε is read as the empty symbol: for the letter, spell the empty symbol @0@"
+        warn(f"{cause} on some arc", Place(table.source, places["ε"][0].number))
+    return {field: OTHER if field == _UNKNOWN else symbol_of(field, empty) for field in places}
 
 
 def format_att(transducer: Transducer) -> str:
-    """The text. Costs of 0 are left out."""
+    """The text. Costs of 0 are left out, unless a symbol could then be taken for a cost."""
     arcs = list(transducer.transitions)
     used = {symbol for arc in arcs for symbol in (arc.upper, arc.lower)}
-    if OTHER in used:
-        # The format has no alphabet, so a symbol that OTHER excludes needs an arc, to nowhere.
-        dead = 1 + max([*transducer.finals, *(max(arc.source, arc.target) for arc in arcs)])
-        arcs += [Transition(0, dead, s, s) for s in sorted(transducer.alphabet - used)]
+    # The format has no alphabet. So an arc to nowhere names each symbol that OTHER excludes, and
+    # the empty one, to show that ε is a letter.
+    named = set(transducer.alphabet) if OTHER in used else set()
+    if "ε" in named | used:
+        named.add("")
+    if named - used:
+        dead = 1 + max([0, *transducer.finals, *(max(arc.source, arc.target) for arc in arcs)])
+        arcs += [Transition(0, dead, symbol, symbol) for symbol in sorted(named - used)]
+    fields = {s: field_of(s, _EMPTY_IN_GREEK) if s else "@0@" for s in named | used}
     rows: list[tuple[int | str, ...]] = []
     for source, target, upper, lower, cost in arcs:
-        other = OTHER if upper == lower else _UNKNOWN
-        sides = (other if s == OTHER else _field(s) if s else "@0@" for s in (upper, lower))
-        rows.append((source, target, *sides, *_cost(cost)))
-    rows += [(state, *_cost(cost)) for state, cost in transducer.finals.items()]
-    rows.sort(key=lambda row: row[0] != 0)
-    if not rows or rows[0][0] != 0:
-        rows = [(0, "Infinity")]
-    return "".join("\t".join(map(str, row)) + "\n" for row in rows)
+        sides = (_UNKNOWN if s == OTHER and upper != lower else fields[s] for s in (upper, lower))
+        last = _cost(cost) or (["0"] if "." in lower and is_number(lower) else [])
+        rows.append((source, target, *sides, *last))
+    return format_rows([*rows, *((state, *_cost(end)) for state, end in transducer.finals.items())])
 
 
 def _cost(cost: float) -> list[str]:

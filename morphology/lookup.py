@@ -2,23 +2,24 @@
 
 import heapq
 import math
-import re
-from collections import deque
+import unicodedata
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import islice
 from typing import NamedTuple, TypeAlias
 
-from morphology.symbols import OTHER, Transition
+from morphology._product import Index, Product
+from morphology.symbols import OTHER
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Unsupported
 from treebase.graphs import strongly_connected_components
 from treebase.semirings import Divergent
 from treebase.text import normalise
 
-# A position in the input and a state.
-_Node: TypeAlias = tuple[int, int]
-_Graph: TypeAlias = dict[_Node, list[tuple[_Node, str, float]]]
-_END = (-1, -1)
+# For each node, its neighbours, each with the symbol written on the way and the cost.
+_Graph: TypeAlias = dict[int, list[tuple[int, str, float]]]
+_Costs: TypeAlias = dict[int, float]
+# The library's weights have single precision, so costs that agree to these places are a tie.
+_PLACES = 5
 
 
 class Reading(NamedTuple):
@@ -30,126 +31,111 @@ class Reading(NamedTuple):
 
 
 class Lookup:
-    """A transducer indexed to read its upper side."""
+    """A transducer, indexed by one side. An arc is `(source, read, written, target, cost)`."""
 
     def __init__(
-        self, arcs: Iterable[Transition], finals: Mapping[int, float], alphabet: frozenset[str]
+        self,
+        arcs: Iterable[tuple[int, str, str, int, float]],
+        finals: Mapping[int, float],
+        alphabet: frozenset[str],
     ) -> None:
-        self._finals = finals
-        self._alphabet = alphabet
-        self._leaving: dict[tuple[int, str], list[Transition]] = {}
-        for arc in arcs:
-            self._leaving.setdefault((arc.source, arc.upper), []).append(arc)
-        read = {symbol for _, symbol in self._leaving}
-        long = [s for s in (alphabet if OTHER in read else read) if len(s) > 1]
-        long.sort(key=len, reverse=True)
-        self._symbol = re.compile("|".join([*map(re.escape, long), "."]), re.DOTALL)
+        self._index = Index(arcs, finals, alphabet, OTHER)
+        self._has_accents = any(len(s) == 1 and unicodedata.combining(s) for s in alphabet)
 
     def readings(self, text: str, limit: int | None) -> list[Reading]:
         """The outputs for the text, which is cut into symbols by longest match."""
         if limit is not None and limit < 0:
             raise InputError(f"a limit cannot be negative, unlike {limit}")
-        graph = self._paths(self._symbol.findall(normalise(text)))
-        to_go = _fewest_symbols(graph)
-        if (0, 0) not in to_go:
+        found = self._readings(text if text.isascii() else normalise(text), limit)
+        if not found and self._has_accents:
+            return self._readings(unicodedata.normalize("NFD", text), limit)
+        return found
+
+    def _readings(self, text: str, limit: int | None) -> list[Reading]:
+        product = Product(self._index, text)
+        if (outputs := product.few_outputs()) is None:
+            return _search(text, product.entering(), limit)
+        if not outputs:
             return []
-        graph = {node: [step for step in graph[node] if step[0] in to_go] for node in to_go}
-        if any(symbol == OTHER for steps in graph.values() for _, symbol, _ in steps):
-            raise Unsupported(f"'{text}' has endless results, in which any symbol may stand")
-        outputs = _shortest_first(graph, to_go)
-        if _writes_in_a_cycle(graph):
-            if limit is None:
-                some = ", ".join(f"'{reading.text}'" for reading in islice(outputs, 3))
-                raise Unsupported(f"'{text}' has endless results: {some}, …")
-            return list(islice(outputs, limit))
-        return sorted(outputs, key=lambda r: (-round(r.logprob, 5), r.text))[:limit]
-
-    def _paths(self, symbols: list[str]) -> _Graph:
-        """The product with the input, whose accepting paths all end in `_END`."""
-        graph: _Graph = {_END: []}
-        pending = [(0, 0)]
-        while pending:
-            if (node := pending.pop()) in graph:
-                continue
-            if len(graph) % 4096 == 1:
-                checkpoint()
-            at, state = node
-            steps = [((at, a.target), a.lower, a.cost) for a in self._leaving.get((state, ""), ())]
-            if at < len(symbols):
-                symbol = symbols[at]
-                key = symbol if symbol in self._alphabet else OTHER
-                for _, target, upper, lower, cost in self._leaving.get((state, key), ()):
-                    steps.append(((at + 1, target), symbol if lower == upper else lower, cost))
-            elif state in self._finals:
-                steps.append((_END, "", self._finals[state]))
-            graph[node] = steps
-            pending += [step[0] for step in steps]
-        return graph
+        found = [_reading(symbols, cost) for symbols, cost in outputs.items()]
+        if len(found) > 1:
+            found.sort(key=lambda reading: (-round(reading.logprob, _PLACES), reading))
+        return found if limit is None else found[:limit]
 
 
-def _fewest_symbols(graph: _Graph) -> dict[_Node, int]:
-    """For each node that leads to the end, the length of the shortest output on the way."""
-    entering: dict[_Node, list[tuple[_Node, str]]] = {}
-    for node, steps in graph.items():
-        for target, symbol, _ in steps:
-            entering.setdefault(target, []).append((node, symbol))
-    fewest: dict[_Node, int] = {}
-    pending = deque([(_END, 0)])
-    while pending:
-        node, length = pending.popleft()
-        if node not in fewest:
-            fewest[node] = length
-            for source, symbol in entering.get(node, ()):
-                if symbol:
-                    pending.append((source, length + 1))
-                else:
-                    pending.appendleft((source, length))
-    return fewest
+def _reading(symbols: tuple[str, ...], cost: float) -> Reading:
+    return Reading("".join(symbols), 0.0 - cost, symbols)
+
+
+def _search(text: str, entering: _Graph, limit: int | None) -> list[Reading]:
+    """The outputs of any product, whose end is the graph's first node."""
+    if any(symbol == OTHER for steps in entering.values() for _, symbol, _ in steps):
+        raise Unsupported(f"'{text}' has endless results, in which any symbol may stand")
+    endless = _writes_in_a_cycle(entering)
+    outputs = _in_order(entering, by_length=endless)
+    if endless and limit is None:
+        some = ", ".join(f"'{reading.text}'" for reading in islice(outputs, 3))
+        raise Unsupported(f"'{text}' has endless results: {some}, …")
+    return list(islice(outputs, limit))
 
 
 def _writes_in_a_cycle(graph: _Graph) -> bool:
-    # A cycle stays at one position of the input.
-    staying = {n: [s[0] for s in steps if s[0][0] == n[0]] for n, steps in graph.items()}
-    for component in strongly_connected_components(
-        [node for node in graph if staying[node]], staying.__getitem__
-    ):
+    for component in strongly_connected_components(graph, lambda n: [s[0] for s in graph[n]]):
         inside = set(component)
         if any(symbol and to in inside for node in inside for to, symbol, _ in graph[node]):
             return True
     return False
 
 
-def _shortest_first(graph: _Graph, to_go: dict[_Node, int]) -> Iterator[Reading]:
-    """Each output once, by A* over the prefixes of outputs, with polynomial delay."""
-    pending: list[tuple[int, int, tuple[str, ...], dict[_Node, float]]] = [(0, 0, (), {(0, 0): 0})]
+def _in_order(entering: _Graph, *, by_length: bool) -> Iterator[Reading]:
+    """Each output once, the cheapest or the shortest first, and ties in the order of their text.
+
+    This is A* over the prefixes of outputs. Its estimate is exact, so the delay is polynomial.
+    """
+    end = next(iter(entering))
+    writing: _Graph = {node: [] for node in entering}
+    silent: _Graph = {node: [] for node in entering}
+    for target, steps in entering.items():
+        for source, symbol, cost in steps:
+            (writing if symbol else silent)[source].append((target, symbol, cost))
+    lengths = {n: [(m, s, float(s != "")) for m, s, _ in steps] for n, steps in entering.items()}
+    to_go = _relaxed({end: 0.0}, lengths if by_length else entering)
+    # A whole output has no nodes to go on from, and sorts before the prefix that it equals.
+    pending: list[tuple[float, str, tuple[str, ...], bool, _Costs]] = [(0, "", (), True, {0: 0.0})]
+
+    def offer(prefix: tuple[str, ...], costs: _Costs, *, is_open: bool) -> None:
+        least = min((len(prefix) if by_length else c) + to_go[node] for node, c in costs.items())
+        heapq.heappush(pending, (round(least, _PLACES), "".join(prefix), prefix, is_open, costs))
+
     while pending:
         checkpoint()
-        *_, prefix, costs = heapq.heappop(pending)
-        _follow_silent_steps(graph, costs)
-        if _END in costs:
-            yield Reading("".join(prefix), 0.0 - costs[_END], prefix)
-        onward: dict[str, dict[_Node, float]] = {}
+        _, _, prefix, is_open, costs = heapq.heappop(pending)
+        if not is_open:
+            yield _reading(prefix, costs[end])
+            continue
+        costs = _relaxed(costs, silent)
+        if end in costs:
+            offer(prefix, {end: costs[end]}, is_open=False)
+        onward: dict[str, _Costs] = {}
         for node, so_far in costs.items():
-            for target, symbol, cost in graph[node]:
-                if symbol:
-                    reached = onward.setdefault(symbol, {})
-                    reached[target] = min(so_far + cost, reached.get(target, math.inf))
-        length = len(prefix) + 1
+            for target, symbol, cost in writing[node]:
+                reached = onward.setdefault(symbol, {})
+                reached[target] = min(so_far + cost, reached.get(target, math.inf))
         for symbol, reached in onward.items():
-            least = length + min(map(to_go.__getitem__, reached))
-            heapq.heappush(pending, (least, -length, (*prefix, symbol), reached))
+            offer((*prefix, symbol), reached, is_open=True)
 
 
-def _follow_silent_steps(graph: _Graph, costs: dict[_Node, float]) -> None:
-    """Bellman and Ford's relaxation, since costs that are read from a file may be negative."""
-    changed = set(costs)
+def _relaxed(start: _Costs, graph: _Graph) -> _Costs:
+    """The least cost of each node from these, by Bellman and Ford: a file's may be negative."""
+    costs, changed = dict(start), set(start)
     for _ in graph:
         sources, changed = changed, set()
         for node in sources:
-            for target, symbol, cost in graph[node]:
-                if not symbol and costs[node] + cost < costs.get(target, math.inf):
+            for target, _, cost in graph[node]:
+                if costs[node] + cost < costs.get(target, math.inf):
                     costs[target] = costs[node] + cost
                     changed.add(target)
         if not changed:
-            return
+            return costs
+        checkpoint()
     raise Divergent("a cycle of empty transitions weighs more than 1, so no path is the best")

@@ -1,5 +1,6 @@
 """The labels of transducers. A symbol is a character, or a longer name such as `[VBD]`."""
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 # Any symbol outside the alphabet. On both sides of a transition, it is the same symbol twice.
@@ -14,3 +15,8 @@ class Transition(NamedTuple):
     upper: str
     lower: str
     cost: float = 0.0
+
+
+def has_greek(symbols: Iterable[str]) -> bool:
+    """Whether some symbol is a small Greek letter other than ε, so that ε may be meant as one."""
+    return any(len(symbol) == 1 and "ά" <= symbol <= "ώ" and symbol != "ε" for symbol in symbols)

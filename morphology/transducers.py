@@ -1,13 +1,13 @@
 """Weighted finite-state transducers as plain data, which can be run without a library."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import count, pairwise, zip_longest
 
 from morphology.lookup import Lookup, Reading
 from morphology.sequential import SequentialTransducer
-from morphology.symbols import OTHER, Transition
+from morphology.symbols import Transition
 
 
 @dataclass(frozen=True)
@@ -21,15 +21,6 @@ class Transducer:
     transitions: tuple[Transition, ...] = field(repr=False)
     finals: Mapping[int, float] = field(hash=False, repr=False)
     alphabet: frozenset[str] = field(repr=False)
-
-    @classmethod
-    def of(
-        cls, transitions: Iterable[Transition], finals: Mapping[int, float], known: Iterable[str]
-    ) -> "Transducer":
-        """The transducer whose alphabet is the symbols on its transitions, and the known ones."""
-        arcs = tuple(transitions)
-        symbols = {arc.upper for arc in arcs} | {arc.lower for arc in arcs}
-        return cls(arcs, dict(finals), frozenset(symbols.union(known) - {"", OTHER}))
 
     @classmethod
     def from_expression(cls, expression: str) -> "Transducer":
@@ -57,7 +48,8 @@ class Transducer:
             states = [source, *(next(fresh) for _ in labels[1:]), target]
             for (s, t), (upper, lower) in zip(pairwise(states), labels, strict=True):
                 arcs.append(Transition(s, t, upper, lower))
-        return cls.of(arcs, {end: 0.0}, ())
+        symbols = frozenset(symbol for arc in arcs for symbol in (arc.upper, arc.lower))
+        return cls(tuple(arcs), {end: 0.0}, symbols - {""})
 
     def analyse(self, word: str, limit: int | None = None) -> list[Reading]:
         """The word's upper strings, the heaviest first, and at most `limit` of them.
@@ -87,8 +79,10 @@ class Transducer:
 
     @cached_property
     def _downward(self) -> Lookup:
-        return Lookup(self.transitions, self.finals, self.alphabet)
+        arcs = ((s, upper, lower, t, cost) for s, t, upper, lower, cost in self.transitions)
+        return Lookup(arcs, self.finals, self.alphabet)
 
     @cached_property
     def _upward(self) -> Lookup:
-        return self.inverse()._downward
+        arcs = ((s, lower, upper, t, cost) for s, t, upper, lower, cost in self.transitions)
+        return Lookup(arcs, self.finals, self.alphabet)

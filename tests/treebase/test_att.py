@@ -24,6 +24,8 @@ def test_a_transducer_gives_tags():
         Lattice([Arc(0, 1, "a b", tag="1"), Arc(1, 0, None), Arc(1, 2, "2", 0)], [2]),
         Lattice([Arc(0, 1, "1")], [0, 1]),
         Lattice([], [0]),
+        Lattice.of_words([",", "a", "ε", "<eps>", "a b"], [",", None, "ε", "@0@", "a b"]),
+        Lattice.of_words(["<eps>", "ε"]),
     ],
 )
 def test_a_lattice_loads_back(lattice, tmp_path):
@@ -33,7 +35,7 @@ def test_a_lattice_loads_back(lattice, tmp_path):
 
 def test_a_word_that_would_be_misread_is_not_written(tmp_path):
     with pytest.raises(InputError, match="cannot hold"):
-        write_lattice(Lattice.of_words(["<eps>"]), tmp_path / "a.att")
+        write_lattice(Lattice.of_words(["a@_SPACE_@b"]), tmp_path / "a.att")
 
 
 @pytest.mark.parametrize(
@@ -46,6 +48,7 @@ def test_a_word_that_would_be_misread_is_not_written(tmp_path):
         ("0 1 a b 1 2", "at most five"),
         ("0 1 <eps> X", "no word"),
         ("0\n0", "final already"),
+        ("0\n--\n0", ":2:1: a file holds one lattice"),
         ("0 1 a -0.5", "negative"),
     ],
 )

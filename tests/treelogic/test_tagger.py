@@ -153,4 +153,4 @@ def test_the_written_lattice_parses(cli, headlines, tmp_path):
 def test_a_tag_that_is_spelt_as_its_word_can_be_written(cli, tmp_path):
     cli("tagger", "train", "-", "-o", tmp_path / "m", stdin="(S (N a) (. .))")
     lattice = parse_lattice(cli("tagger", "tag", "--model", tmp_path / "m", "--att", "a .").out)
-    assert [(arc.word, arc.tag) for arc in lattice.arcs] == [("a", "N"), (".", None)]
+    assert [(arc.word, arc.tag) for arc in lattice.arcs] == [("a", "N"), (".", ".")]

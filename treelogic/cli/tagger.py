@@ -19,7 +19,6 @@ from morphology.tagging.scoring import score_tagger
 from morphology.tagging.sentences import COLUMNS, Tagged, tagged_sentences, words_in
 from treebase.att import format_lattice
 from treebase.errors import InputError, Place, printable, warn
-from treebase.lattices import Lattice
 from treebase.text import STANDARD_INPUT, source_name
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import (
@@ -146,7 +145,7 @@ def _answer(tagger: Tagger, words: list[str], arguments: argparse.Namespace) -> 
         tags = tagger.tag(words)
         yield line(_slashed(words, tags), tags=tags)
     elif arguments.att:
-        yield _att(tagger.lattice(words, arguments.nbest or 1))
+        yield format_lattice(tagger.lattice(words, arguments.nbest or 1)).removesuffix("\n")
     elif arguments.total:
         total = tagger.logprob(words)
         yield line(repr(total), total=total)
@@ -160,12 +159,6 @@ def _answer(tagger: Tagger, words: list[str], arguments: argparse.Namespace) -> 
 
 def _slashed(words: Sequence[str], tags: Sequence[str]) -> str:
     return printable(" ".join(f"{word}/{tag}" for word, tag in zip(words, tags, strict=True)))
-
-
-def _att(lattice: Lattice) -> str:
-    # In this format a word that stands twice has no tag, so `,` tagged `,` is written that way.
-    arcs = [arc._replace(tag=None) if arc.tag == arc.word else arc for arc in lattice.arcs]
-    return format_lattice(Lattice(arcs, lattice.finals)).removesuffix("\n")
 
 
 def _model(arguments: argparse.Namespace, others: Sequence[str]) -> Tagger:
