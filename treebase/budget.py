@@ -80,11 +80,14 @@ def seconds_left() -> float | None:
 
 def _tick(_signal: int, frame: FrameType | None) -> None:
     """The timer's checkpoint. It spares the cleaning up after an earlier one, and a budget's own
-    entry and exit, where an exception would leave that budget in force."""
+    entry and exit, where an exception would leave that budget in force. It spares z3 too, which
+    would be left with half-made objects, or would raise an error of its own instead."""
     if isinstance(sys.exception(), BudgetExceeded):
         return
     while frame is not None:
         if frame.f_code in (Budget.__enter__.__code__, Budget.__exit__.__code__):
+            return
+        if frame.f_globals.get("__package__") == "z3":
             return
         frame = frame.f_back
     checkpoint()

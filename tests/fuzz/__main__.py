@@ -19,7 +19,7 @@ from collections import Counter
 from contextlib import chdir
 from pathlib import Path
 
-from tests.fuzz.cases import READERS, make_case
+from tests.fuzz.cases import NAMES, make_case
 from tests.fuzz.running import Verdict, furnish, import_everything, run_case
 
 _TIMEOUT = 0.5
@@ -108,7 +108,7 @@ def main():
     parser.add_argument("--seconds", type=float, default=60)
     parser.add_argument("--cases", type=int, help="stop after this many")
     parser.add_argument("--seed", type=int, default=int(time.time()) * 1000, help="the first one")
-    parser.add_argument("--readers", nargs="+", choices=READERS, default=list(READERS))
+    parser.add_argument("--readers", nargs="+", choices=NAMES, default=NAMES)
     parser.add_argument("--findings", type=Path, default=Path("build/findings"))
     arguments = parser.parse_args()
     findings = arguments.findings.resolve()

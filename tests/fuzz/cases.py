@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
+from tests.fuzz.flags import more_flags
 from tests.fuzz.indexes import corrupt
 from tests.fuzz.languages import expand
 from tests.fuzz.mutations import mutate, repack
@@ -19,6 +20,7 @@ EXAMPLES = Path(__file__).parents[2] / "examples"
 class Reader:
     """In a command, FILE is the input's file, TEXT the input itself, and WORDS a sentence.
 
+    In `A > NAME B`, the command B must accept the file NAME, which holds what A printed.
     An example is a file's name in examples/, and perhaps after a colon a sentence for it.
     """
 
@@ -33,6 +35,7 @@ class Case:
     file_name: str
     data: bytes
     words: list[str]
+    sequel: tuple[str, ...] = ()
 
 
 def _treebank_jobs(sample):
@@ -41,11 +44,14 @@ def _treebank_jobs(sample):
         f"query «question» «view» --skip-bad FILE examples/{sample} FILE",
         "check -f examples/style.pdl «json» FILE",
         "stats «json» FILE",
-        "convert FILE",
+        "convert FILE > out.conllu stats out.conllu",
+        "query --pdl root --show tree FILE > out.txt stats out.txt",
+        "query --pdl root --show tree --pretty FILE > out.txt stats out.txt",
         "index --skip-bad --output out.index FILE",
-        "induce «induction» FILE",
-        "tagger train --method hmm FILE",
-        "tagger train --method brill FILE",
+        "induce «induction» FILE > out.pcfg grammar reduce out.pcfg",
+        "induce --formalism tag FILE > out.tag parse --grammar out.tag a",
+        "tagger train --method hmm FILE > out.tagger tagger tag --model out.tagger a",
+        "tagger train --method brill FILE > out.tagger tagger tag --model out.tagger a",
         "score «json» FILE FILE",
         "automata encode FILE",
         "automata decode FILE",
@@ -57,14 +63,14 @@ def _formula_jobs(formula):
     return [
         *[f"query {formula} «view» examples/sample.ptb"] * 2,
         f"query {formula} «view» examples/sample.conllu",
-        f"query {formula} --explain",
+        f"query {formula} --explain > out.txt query --explain -f out.txt",
         f"check {formula} «json» examples/sample.ptb",
         f"sat {formula} «json»",
         f"sat {formula} --labels one --models 2",
         f"sat {formula} --valid --grammar examples/telescope.cfg",
         f"sat {formula} --emit mona",
         f"compare {formula} --pdl 'NP & <down>PP'",
-        f"compile {formula} --timbuk",
+        f"compile {formula} --timbuk > out.timbuk automata info out.timbuk",
         f"parse {formula} --grammar examples/telescope.cfg 'she sees a man on the hill'",
         f"parse {formula} --grammar examples/copy.tag 'a b a b'",
         f"parse {formula} --categories S,A --count 'a b'",
@@ -74,6 +80,8 @@ def _formula_jobs(formula):
 _GRAMMAR_JOBS = [
     *["parse --grammar FILE «constraint» «answer» WORDS"] * 6,
     *["grammar «tool» FILE"] * 3,
+    "parse --grammar FILE --forest grammar WORDS > out.pcfg grammar report out.pcfg",
+    "grammar «tree-rewriting» FILE > out.cftg grammar report out.cftg",
     "parse --grammar FILE --lattice loop.att «answer»",
     "sat --grammar FILE --pdl '<down*>(A & <right>true)'",
 ]
@@ -82,14 +90,15 @@ _CFG_JOBS = [
     "parse --grammar FILE --algorithm earley --trace WORDS",
     "parse --grammar FILE --tagged «answer» 'a/A b/S'",
     "mps FILE «json»",
-    "automata derivations FILE",
-    "formula cfg FILE",
+    "automata derivations FILE > out.timbuk automata info out.timbuk",
+    "grammar «rewriting» FILE > out.pcfg grammar report out.pcfg",
+    "formula cfg FILE > out.pdl check -f out.pdl examples/headlines.ptb",
 ]
-_LEXICALISED_JOBS = [*_GRAMMAR_JOBS, "convert --grammar FILE"]
+_LEXICALISED_JOBS = [*_GRAMMAR_JOBS, "convert --grammar FILE > out.cfg grammar report out.cfg"]
 _MORPHOLOGY_JOBS = [
     "morph analyse FILE «json» --limit 3 WORDS ab",
     "morph generate FILE «json» ab 'beg[VBD]'",
-    "morph compile FILE",
+    "morph compile FILE > out.att morph compile out.att",
     "parse --grammar examples/headlines.pcfg --analyser FILE --best 'Gator attacks a'",
 ]
 _TAGGER_JOBS = [
@@ -231,6 +240,8 @@ READERS = {
             *["automata «unary» FILE"] * 3,
             "automata «binary» FILE examples/true.timbuk",
             "automata «binary» FILE FILE",
+            "automata «construction» FILE > out.timbuk automata info out.timbuk",
+            "automata yields FILE > out.cfg grammar report out.cfg",
         ],
     ),
     "lattice": Reader(
@@ -277,6 +288,8 @@ READERS = {
         _TAGGER_JOBS,
     ),
 }
+# "flags" is the reader of the command line: any other's good input, under unusual flags.
+NAMES = [*READERS, "flags"]
 # What the commands name, beside the examples.
 COMPANIONS = {
     "loop.att": "0 1 a 0.5\n1 1 a 1\n1 0 b\n0 1 <eps> 2\n1\n",
@@ -290,22 +303,24 @@ def make_case(name, seed):
 
     Call it in a furnished folder.
     """
-    rng, reader = random.Random(f"{name} {seed}"), READERS[name]
+    rng = random.Random(f"{name} {seed}")
+    reader = READERS.get(name) or rng.choice([r for r in READERS.values() if r.template])
     data, sentence = _good_input(rng, reader)
     if name == "index":
         data = corrupt(rng, _index_of(rng.choice(reader.examples)))
-    elif name == "encodings":
+    elif name == "encodings" or rng.random() < 0.03:
         data = repack(rng, data)
-    elif rng.random() < 0.6:
+    elif name != "flags" and rng.random() < 0.6:
         data = mutate(rng, data, _good_input(rng, reader)[0])
-    if reader.suffix != ".index" and rng.random() < 0.03:
-        data = repack(rng, data)
+    command, _, sequel = rng.choice(reader.commands).partition(" > ")
+    words = shlex.split(expand(rng, command))
+    if name == "flags":
+        words, sequel = words + more_flags(rng, words), ""
     file_name = f"input{reader.suffix}"
     # An argument can hold any byte but NUL.
     text = data.replace(b"\0", b"").decode(errors="surrogateescape")
     filled = {"FILE": file_name, "TEXT": text, "WORDS": sentence}
-    words = shlex.split(expand(rng, rng.choice(reader.commands)))
-    return Case(file_name, data, [filled.get(word, word) for word in words])
+    return Case(file_name, data, [filled.get(w, w) for w in words], tuple(shlex.split(sequel)))
 
 
 def _good_input(rng, reader):

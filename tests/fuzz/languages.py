@@ -149,13 +149,16 @@ _OPTIONS = {
         --forest dot¦--prefix --total¦--json¦--json --best¦--json --total¦--count --unit trees
         --show derivation¦--show dependencies¦--html out.html""",
     "translation": "¦--count¦--best¦--nbest 3¦--total¦--forest grammar¦--json¦--pairs --count",
-    "tool": """report¦report --json¦reduce¦cnf¦quadratic¦partition¦partition --json¦normalise
-        normalise --locally¦normal-form¦cftg¦generate --limit 4¦generate --limit 3 --trees
+    "rewriting": "reduce¦cnf¦quadratic¦normalise¦normalise --locally",
+    "tree-rewriting": "normal-form¦cftg",
+    "tool": """report¦report --json¦partition¦partition --json
+        generate --limit 4¦generate --limit 3 --trees
         generate --random --seed 1 --limit 2¦generate --every-tree --limit 3""",
-    "induction": """¦--preset¦--formalism tag¦--lexicalise¦--strip-tags --strip-traces --markov 1
+    "induction": """¦--preset¦--lexicalise¦--strip-tags --strip-traces --markov 1
         --parents 1 --unknown-words --smooth""",
-    "unary": """empty¦finite¦local¦count¦count --by-size 4¦list --limit 4¦info¦determinise¦minimise
-        trim¦hull¦fcns¦show¦show --dot¦complement¦yields¦list --fcns --limit 3¦project --drop a""",
+    "unary": """empty¦finite¦local¦count¦count --by-size 4¦list --limit 4¦info¦show --dot
+        list --fcns --limit 3""",
+    "construction": "determinise¦minimise¦trim¦hull¦fcns¦show¦complement¦project --drop a",
     "binary": "subset¦equivalent¦union¦intersection",
     "encoding": "¦¦¦--encoding utf-8¦--encoding utf-16¦--encoding utf-7¦--encoding unicode_escape",
 }

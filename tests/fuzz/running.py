@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import NamedTuple
 from unittest.mock import patch
 
-from tests.fuzz.cases import COMPANIONS, EXAMPLES
+from tests.fuzz.cases import COMPANIONS, EXAMPLES, Case
 from treebase.errors import TreelogicError
 from treelogic.cli import main as command_line
 
@@ -74,7 +74,14 @@ def run_case(case, timeout):
             fault = f"{type(error).__name__} in {Path(frame.filename).name}, {frame.name}"
             return Verdict(None, fault, traceback.format_exc(-6))
     output, messages = (_text(stream) for stream in (out, err))
-    return Verdict(status, _fault(case, status, output, messages, reported), messages[-2000:])
+    fault = _fault(case, status, output, messages, reported)
+    if case.sequel and status == 0 and output.strip() and not fault:
+        file_name, *words = case.sequel
+        second = run_case(Case(file_name, output.encode(), words), timeout)
+        if second.fault or second.status == 2:
+            fault = second.fault or f"{' '.join(words)} refuses what {case.words[0]} wrote"
+            return Verdict(status, fault, second.details)
+    return Verdict(status, fault, messages[-2000:])
 
 
 def _text(stream):

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.fuzz.cases import READERS, Case, make_case
+from tests.fuzz.cases import NAMES, Case, make_case
 from tests.fuzz.running import furnish, import_everything, run_case
 from treebase.errors import InputError, InternalError
 from treelogic.cli import stats
@@ -16,7 +16,7 @@ def furnished(tmp_path_factory):
     return folder
 
 
-@pytest.mark.parametrize("name", READERS)
+@pytest.mark.parametrize("name", NAMES)
 def test_no_input_is_a_fault(name, furnished, monkeypatch):
     monkeypatch.chdir(furnished)
     for seed in range(10):

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from logic.constraints import Constraint
 
 _FORMULA_NEEDED = "a formula is needed: give --pdl TEXT, --mso TEXT, --tregex TEXT or -f FILE"
+# This fits a machine word, with room for what is added to it.
+_LARGEST_COUNT = 10**18
 
 
 def add_formula_options(parser: argparse.ArgumentParser) -> None:
@@ -184,6 +186,8 @@ def positive_integer(text: str) -> int:
     """An argparse type for counts and limits."""
     if not text.isdecimal() or int(text) == 0:
         raise argparse.ArgumentTypeError(f"'{text}' is not a positive whole number")
+    if int(text) > _LARGEST_COUNT:
+        raise argparse.ArgumentTypeError(f"the most that this can be is {_LARGEST_COUNT}")
     return int(text)
 
 

@@ -78,8 +78,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(arguments: argparse.Namespace) -> bool:
-    if arguments.picture and arguments.emit:
-        raise InputError("--picture and --emit do not go together")
+    for flag in ("picture", "json", "stats", "models"):
+        if arguments.emit and getattr(arguments, flag):
+            raise InputError(f"--{flag} and --emit do not go together")
     constraints = constraints_from(arguments, spell_heads=False)
     formulas = [constraint.formula for constraint in constraints]
     setting = Setting.of(
