@@ -20,10 +20,10 @@ def run() -> None:
     with tempfile.TemporaryDirectory() as folder:
         page = Path(folder, "page.html")
         ours = run_command([*_QUERY, "--html", page], repeat=2)
-        peer = run_command([*_QUERY, "--show", "tree"], repeat=1)
+        peer = run_command([*_QUERY, "--json"], repeat=2)
         size, printed = page.stat().st_size / 1e6, len(peer.output.encode()) / 1e6
         note = f"{size:.1f} MB against {printed:.0f} MB; {ours.megabytes:.0f} MB of memory"
-        report(f"page of {ours.output.strip()}", ours.seconds, "--show tree", peer.seconds, note)
+        report(f"page of {ours.output.strip()}", ours.seconds, "--json", peer.seconds, note)
         if CHROMIUM is None:
             print("Chromium is not on PATH")
             return

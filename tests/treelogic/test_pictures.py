@@ -138,6 +138,7 @@ def test_flags_that_would_be_ignored_are_refused(cli):
     for words in [
         ["query", "--pdl", "NP", PTB, "--count"],
         ["query", "--pdl", "NP", PTB, "--json"],
+        ["query", "--pdl", "NP", "--explain"],
         ["sat", "--pdl", "a", "--emit", "mona"],
         [*LIKES, "--count"],
         [*LIKES, "--json"],

@@ -62,6 +62,7 @@ _CLASHES = {
     "per_file": (*_LISTING, "limit"),
     "picture": ("count", "by", "table", "per_file", "where", "pretty", "html"),
     "html": ("by", "table", "per_file", "show", "where", "pretty"),
+    "explain": ("picture", "html"),
     "trees": ("node", "bindings"),
     "invert": ("node", "bindings"),
 }

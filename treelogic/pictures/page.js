@@ -250,6 +250,7 @@ function drawTree(row, details) {
   };
   picture.append(grid);
   (tree.order ? drawArcs : drawTopDown)(canvas);
+  if (picture.scrollWidth > picture.clientWidth) picture.tabIndex = 0;
   const match = grid.querySelector(".match");
   if (match) picture.scrollLeft = box(match).x - picture.clientWidth / 2;
 }
