@@ -20,13 +20,12 @@ from treebase.lattices import Arc, Lattice
 from treebase.semirings import Divergent
 from treebase.text import PathLike, normalise, read_text, source_name
 from treebase.tree import EPSILON, Tree
+from treelogic.word_messages import some_of, where_it_stops
 
 if TYPE_CHECKING:
     from logic.constraints import Constraint
 
 Words: TypeAlias = Sequence[str] | Lattice
-
-_WORDS_NAMED = 8
 
 
 def parse(
@@ -156,7 +155,7 @@ class SentenceParser:
         unknown = [word for word in dict.fromkeys(words) if not self.formalism.covers(word)]
         if not unknown:
             return None
-        return f"the grammar lacks the word{'s' * (len(unknown) > 1)} {_some(unknown, 'and')}"
+        return f"the grammar lacks the word{'s' * (len(unknown) > 1)} {some_of(unknown, 'and')}"
 
     def foreign_labels(self) -> str | None:
         """A message that names the formula's labels which the grammar lacks, if there are any."""
@@ -166,7 +165,7 @@ class SentenceParser:
         foreign = [label for label in self.labels if label not in known]
         if self.formalism.open_vocabulary:  # Then any label may be a word.
             foreign = [label for label in foreign if label.isupper()]
-        return f"no node in this grammar is labelled {_some(foreign, 'or')}" if foreign else None
+        return f"no node in this grammar is labelled {some_of(foreign, 'or')}" if foreign else None
 
     def why_no_parse(self, words: Words) -> str:
         """The reason that the forest of these words is empty, or has no weight."""
@@ -190,20 +189,19 @@ class SentenceParser:
             return "no tree of the grammar has these words in this order"
         if not self.formalism.language_forest():
             return "the grammar derives no sentence at all"
-        length, expected = prefix
-        wanted = _some(expected, "or") if expected else "the end of the sentence"
-        if length == len(words):
-            return f"the sentence ends too soon; expected {wanted}"
-        return f"stopped at word {length + 1}, '{words[length]}'; expected {wanted}"
+        return where_it_stops(words, *prefix)
 
     def _why_no_path(self, lattice: Lattice) -> str:
         if not lattice.trimmed().finals:
             return "the lattice accepts no sentence"
         if self.formalism is not None:
-            known = self.formalism.tags
-            tags = dict.fromkeys(a.tag for a in lattice.arcs if a.tag and a.tag not in known)
+            known = {None, "", *self.formalism.tags}
+            # A tag is no cause where the same word has another reading that the grammar knows.
+            readable = {(a.source, a.word) for a in lattice.arcs if a.tag in known}
+            stuck = (a for a in lattice.arcs if (a.source, a.word) not in readable)
+            tags = dict.fromkeys(arc.tag for arc in stuck if arc.tag)
             if tags:
-                return f"the grammar lacks the tag{'s' * (len(tags) > 1)} {_some([*tags], 'and')}"
+                return f"the grammar lacks the tag{'s' * (len(tags) > 1)} {some_of([*tags], 'and')}"
         return self.unknown_words(lattice) or "no tree has words and tags that this input allows"
 
     def _unconstrained(self, words: Words) -> Forest:
@@ -221,13 +219,6 @@ class SentenceParser:
 def counted_noun(forest: Forest) -> str:
     """What people are told that one of a forest's count is."""
     return "parse" if forest.unit == "trees" else "derivation"
-
-
-def _some(words: Sequence[str], conjunction: str) -> str:
-    named = [f"'{word}'" for word in words[:_WORDS_NAMED]]
-    if len(words) > _WORDS_NAMED:
-        named.append(f"{len(words) - _WORDS_NAMED} more")
-    return f"{', '.join(named[:-1])} {conjunction} {named[-1]}" if len(named) > 1 else named[0]
 
 
 @lru_cache(maxsize=4)

@@ -11,8 +11,7 @@ from treebase.errors import warn
 from treebase.lattices import Lattice
 from treebase.text import PathLike, read_text, source_name
 from treelogic.sentences import Words, words_of
-
-_WORDS_NAMED = 8
+from treelogic.word_messages import some_of, where_it_stops
 
 
 def translate(
@@ -55,7 +54,7 @@ def unknown_words(grammar: SCFG, source: Words, target: Words | None) -> str | N
             known = (grammar if side == "source" else grammar.inverse).words
             distinct = words.words if isinstance(words, Lattice) else dict.fromkeys(words)
             if lacking := [word for word in distinct if word not in known]:
-                return f"the grammar's {side} side lacks {_some(lacking)}"
+                return f"the grammar's {side} side lacks {some_of(lacking, 'and')}"
     return None
 
 
@@ -64,7 +63,7 @@ def why_no_pair(grammar: SCFG, words: Words, formula: Formula | None, target: Wo
     if not isinstance(words, Lattice) and (unknown := unknown_words(grammar, words, None)):
         return unknown
     if not composed(grammar, words, None, None):
-        return unknown_words(grammar, words, None) or _where_it_stops(grammar, words)
+        return unknown_words(grammar, words, None) or _why_no_source(grammar, words)
     if not composed(grammar, words, formula, None):
         return "the formula holds in no source tree"
     if not composed(grammar, words, formula, target):
@@ -72,22 +71,12 @@ def why_no_pair(grammar: SCFG, words: Words, formula: Formula | None, target: Wo
     return "every derivation has the weight 0"
 
 
-def _where_it_stops(grammar: SCFG, words: Words) -> str:
+def _why_no_source(grammar: SCFG, words: Words) -> str:
     if isinstance(words, Lattice):
         return "no source tree has words that this lattice allows"
     if not tree_pairs(grammar):
         return "the grammar derives no sentence at all"
-    length, expected = tree_pairs(grammar).source_forest().longest_prefix(words)
-    wanted = _some(expected) if expected else "the end of the sentence"
-    if length == len(words):
-        return f"the sentence ends too soon; expected {wanted}"
-    return f"stopped at word {length + 1}, '{words[length]}'; expected {wanted}"
-
-
-def _some(words: list[str]) -> str:
-    return ", ".join(f"'{word}'" for word in words[:_WORDS_NAMED]) + ", …" * (
-        len(words) > _WORDS_NAMED
-    )
+    return where_it_stops(words, *tree_pairs(grammar).source_forest().longest_prefix(words))
 
 
 def _words(sentence: str | Iterable[str] | Lattice) -> Words:

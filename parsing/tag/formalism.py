@@ -3,6 +3,7 @@
 from collections.abc import Callable, Collection, Iterable, Mapping
 from fractions import Fraction
 from functools import cached_property, partial
+from itertools import chain, starmap
 from typing import NamedTuple
 
 from grammars.tag.syntax import TAG, Anchored, Entry, words_of
@@ -11,6 +12,7 @@ from parsing.formalisms import Formalism, View
 from parsing.tag._chart import parse
 from parsing.tag.binarised import Binariser, Steps
 from parsing.tag.forest import TagForest
+from parsing.tag.new_words import NewWords
 from parsing.tag.unification import Filling, unified
 from parsing.tag.views import dependencies, derivation_tree
 from parsing.terms import TermForest
@@ -68,6 +70,8 @@ class TagFormalism(Formalism):
             if not tree.has("anchor"):
                 self._unanchored.setdefault(next(words_of(tree), None), []).append(Anchored(tree))
         self._compiled: dict[str | None, list[_Compiled]] = {}
+        self._admitted: dict[tuple[str, str], list[_Compiled]] = {}
+        self.tags_admit_words = bool(grammar.lexicon)
         self._default_weight = Fraction(1) if grammar.is_weighted else None
 
     @property
@@ -104,13 +108,14 @@ class TagFormalism(Formalism):
         totals = lattice.without_epsilons().trimmed()
         bests = lattice.without_epsilons(best=True).trimmed()
         best_of = {arc._replace(weight=Fraction(1)): arc.weight for arc in bests.arcs}
-        chosen = self._select(totals.words)
+        new = self._new_words.among(totals.arcs) if any(arc.tag for arc in totals.arcs) else {}
+        chosen = self._select(totals.words, [(word, tag) for word in new for tag in new[word]])
         weights = Weights(chosen.trees)
         arcs = []
         for arc in totals.arcs:
             rule = weights.add(Factor(arc.weight, best_of[arc._replace(weight=Fraction(1))]))
             for leaf, tag in chosen.table.leaves.get(arc.word or "", ()):
-                if arc.tag in (None, tag):
+                if arc.tag == tag or (arc.tag is None and arc.word not in new):
                     arcs.append((arc.source, leaf, arc.target, rule))
         finals = [(q, weights.add(Factor(w, bests.finals[q]))) for q, w in totals.finals.items()]
 
@@ -136,11 +141,17 @@ class TagFormalism(Formalism):
         graph = builder.finish([] if start is None else [start])
         return TagForest(graph, tuple(table.operations), Weights(trees))
 
-    def _select(self, words: Iterable[str]) -> _Selection:
-        """The trees that have no other words than these."""
+    @cached_property
+    def _new_words(self) -> NewWords:
+        return NewWords(self._grammar)
+
+    def _select(self, words: Iterable[str], new: Iterable[tuple[str, str]] = ()) -> _Selection:
+        """The trees that have no other words than these. `new` pairs of a word and a tag anchor
+        the tag's trees too."""
         present = dict.fromkeys([None, *words])
         known = frozenset(present)
-        trees = [tree for word in present for tree in self._trees_of(word) if tree.words <= known]
+        offered = chain(*map(self._trees_of, present), *starmap(self._trees_under, new))
+        trees = [tree for tree in offered if tree.words <= known]
         fillings = [(slot, tree.root, n) for n, tree in enumerate(trees) for slot in tree.slots]
         table, start = self._binariser.table, self._binariser.start
         if self._grammar.has_features:
@@ -155,6 +166,12 @@ class TagFormalism(Formalism):
             trees = [*self._unanchored.get(word, ()), *anchored]
             self._compiled[word] = list(map(self._compile, trees))
         return self._compiled[word]
+
+    def _trees_under(self, word: str, tag: str) -> list[_Compiled]:
+        if (word, tag) not in self._admitted:
+            checkpoint()
+            self._admitted[word, tag] = list(map(self._compile, self._new_words.trees(word, tag)))
+        return self._admitted[word, tag]
 
     def _compile(self, tree: Anchored) -> _Compiled:
         weight = self._default_weight if (own := tree.weight) is None else own

@@ -204,6 +204,9 @@ def test_lattices_agree_with_the_general_product():
             arcs.append(
                 Arc(source, random.randint(source + 1, 3), random.choice("ab"), weight, tag)
             )
+        # A word that is also read without a tag is never taken for a new one.
+        arcs += [Arc(0, 3, word, Fraction(1, 5)) for word in "ab"]
+        arcs = [arc for arc in arcs if arc.word is None or formalism.covers(arc.word)]
         lattice = Lattice(arcs, {2: 0.5, 3: 1})
         ours = formalism.lattice_forest(lattice)
         theirs = formalism.language_forest().with_lattice(lattice)

@@ -1,6 +1,11 @@
+import math
+
 import pytest
 
+from grammars import read_grammar
 from tests.shared import EXAMPLES
+from treebase.lattices import Arc, Lattice
+from treelogic.sentences import SentenceParser
 
 SAMPLE = EXAMPLES / "sample.ptb"
 
@@ -49,3 +54,23 @@ def test_a_translated_grammar_loads_and_parses(cli, tmp_path):
     sentences = [f"mer {article} Hans es huus hälfed aastriiche" for article in ("em", "de")]
     assert cli("parse", "--grammar", cftg, "--count", *sentences).out.split() == ["1", "0"]
     assert cli("grammar", "cftg", cftg).status == 2
+
+
+def test_a_tag_admits_a_word_that_the_lexicon_lacks(cli, tmp_path):
+    path = tmp_path / "g.tag"
+    path.write_text(
+        "s: (S NP! V+) [1/2]\nn: (NP N+)\n"
+        "word owls: n [1/4]\nword bats: n [3/4]\nword hoot: s [1/3]\nword fly: s [2/3]"
+    )
+    sentences = ["bats/N fly/V", "yaks/N fly", "hoot/N owls/V", "hoot owls", "yaks fly", "a/V b/N"]
+    found = cli("parse", "--grammar", path, "--tagged", "--best", "--json", *sentences)
+    weights = [row["tree"] and math.exp(row["logprob"]) for row in found.rows]
+    assert weights == pytest.approx([1 / 4, 1 / 12, 1 / 24, None, None, None])
+    assert found.rows[1]["tree"] == "(S (NP (N yaks)) (V fly))"
+
+
+def test_only_a_tag_that_leaves_a_word_without_a_reading_is_blamed():
+    parser = SentenceParser(read_grammar("examples/likes.tag"), None, None)
+    arcs = [Arc(0, 1, "Sue", tag="NNP"), Arc(0, 1, "Sue", tag="JJ")]
+    assert parser.why_no_parse(Lattice(arcs[1:], [1])) == "the grammar lacks the tag 'JJ'"
+    assert "JJ" not in parser.why_no_parse(Lattice(arcs, [1]))
