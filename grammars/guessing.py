@@ -19,6 +19,7 @@ _TAG_LINE = re.compile(
 )
 _WITH_PARAMETERS = re.compile(r"^[ \t]*[^\s(#]+\([^()\n]*\)[ \t]*(?:->|→)", re.MULTILINE)
 _WITH_CHILDREN = re.compile(r"^[^#\n'\"]*(?:->|→)[^#\n'\"]*[^\s(#'\"]\(", re.MULTILINE)
+_TWO_CHILDREN = re.compile(r"^[^#\n'\"]*\w\([^\s()'\"]+, ", re.MULTILINE)
 _QUOTED_WORD = re.compile(r"""(?:^|[\s>→|])(['"])\S+\1(?![,)])""")
 
 
@@ -27,7 +28,7 @@ def extension_for(text: str) -> str:
     if marked := _marked_extension(text):
         return marked
     if "(" in text and (_WITH_PARAMETERS.search(text) or _WITH_CHILDREN.search(text)):
-        return ".cfg" if _QUOTED_WORD.search(text) else ".cftg"
+        return ".cfg" if _QUOTED_WORD.search(text) and not _TWO_CHILDREN.search(text) else ".cftg"
     bare = _COMMENT.sub("", text)
     return ".tag" if not _ARROW.search(bare) and _TAG_LINE.search(bare) else ".cfg"
 

@@ -200,7 +200,8 @@ class Subtrees:
 
     def _number(self, node: Tree, below: list[int]) -> int:
         value = self.nil
-        for part in (*reversed(below), node.labels):
+        parts: list[Letter | int] = [*reversed(below), node.labels]
+        for part in parts:
             value = self._numbers.setdefault((part, value), len(self._numbers) + 1)
         return value
 

@@ -23,7 +23,7 @@ _TOKEN = re.compile(
     (?: (?P<arrow> -> | → )
       | (?P<quoted> {QUOTED} )
       | (?P<weight> \[ [^\]\n]*+ \] )
-      | (?P<directive> %\w* )
+      | (?P<directive> %[ \t]*\w* )
       | (?P<name> {NAME.pattern} )
       | (?P<mark> . | \n ) )
     """,
@@ -90,7 +90,7 @@ class _Reader:
         if self._take("\n"):
             return
         if directive := self._take("directive"):
-            if directive.text != "%start":
+            if directive.text[1:].strip() != "start":
                 raise self._error("unknown directive: expected %start", directive)
             if self.start is not None:
                 raise self._error("a second %start", directive)
@@ -113,7 +113,7 @@ class _Reader:
         if lhs.text == EPSILON:
             raise self._error(f"{EPSILON} is the empty leaf, and cannot have rules", lhs)
         parameters: dict[str, int] = {}
-        if self._take("("):
+        if self._take("(") and not self._take(")"):
             while not parameters or self._take(","):
                 name = self._expect("name", "a parameter")
                 if name.text in parameters:
@@ -134,8 +134,12 @@ class _Reader:
         symbols: list[tuple[_Token, int]] = []
         unclosed: list[tuple[_Token, _Token, int]] = []
         while True:
+            if unclosed and self.pending[-1].kind == "\n":
+                raise self._error("this '(' is never closed on its line", unclosed[-1][1])
+            if self.pending[-1].kind == "(":
+                raise self._error("expected a symbol: a tree is written f(a, b)", self.pending[-1])
             head = self._take("quoted") or self._expect("name", f"a symbol, or {EPSILON} for none")
-            if bracket := self._take("("):
+            if (bracket := self._take("(")) and not self._take(")"):
                 unclosed.append((head, bracket, 1))
                 continue
             symbols.append((head, 0))

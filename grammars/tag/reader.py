@@ -14,7 +14,7 @@ from treebase.errors import InputError, Place, warn
 from treebase.text import normalise, read_text
 from treebase.tree import EPSILON
 
-_KEYWORD = re.compile(r"""(?:tree|family|word|lemma)(?=['"]|\s+[^\s:])|%\w*|#include\b""")
+_KEYWORD = re.compile(r"""(?:tree|family|word|lemma)(?=['"]|\s+[^\s:])|%[ \t]*\w*|#include\b""")
 _INNER_WORD = re.compile(r"""word(?=['"\s])""")
 _PATH = re.compile(r"""[ \t]*(?:"([^"\n]+)"|'([^'\n]+)')""")
 _START = re.compile(rf"[ \t]+({QUOTED}|[^\s'\"]\S*)")
@@ -70,7 +70,7 @@ class _Reader:
     def _statement(self, scanner: Scanner) -> None:
         start, sign = scanner.at, scanner.peek()
         found = scanner.match(_KEYWORD)
-        keyword = found[0] if found else None
+        keyword = "".join(found[0].split()) if found else None
         if sign in ")}]":
             scanner.fail(f"this '{sign}' closes nothing")
         elif keyword in (None, "tree"):

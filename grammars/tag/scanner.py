@@ -10,7 +10,7 @@ from grammars.tag.syntax import Features, Variable
 from treebase.errors import InputError, Place
 
 QUOTED = f"(?!''){spelling.QUOTED}"  # Two apostrophes are Penn's tag for a closing quote.
-BARE = r"""[^\s\[\]{}()<>:,=!*+@?'"/#%\\↓◇⋄][^\s\[\]{}()<>:,=!*+@?"/#\\↓◇⋄]*"""
+BARE = r"""[^\s\[\]{}()<>:,=!*+@?'"/#%\\↓◇⋄⋆∗][^\s\[\]{}()<>:,=!*+@?"/#\\↓◇⋄⋆∗]*"""
 
 _NAME = re.compile(f"{QUOTED}|{BARE}")
 _GAP = re.compile(r"(?:\s+|//[^\n]*|/\*.*?\*/|#(?!include\b)[^\n]*)*+", re.DOTALL)
@@ -108,7 +108,8 @@ class Scanner:
                 self.fail(f"the feature {name} is in this list twice", start)
             self.expect("=", f"after the feature {name}")
             is_variable = self.take("?")
-            value = self.name("a value or a ?variable; features are flat")
+            is_plus = not is_variable and self.take("+")
+            value = "+" if is_plus else self.name("a value or a ?variable; features are flat")
             if "|" in value and self.text[self.at - 1] not in "'\"":
                 self.fail("a choice of values is not supported; give each its own entry", start)
             found[name] = Variable(value) if is_variable else value

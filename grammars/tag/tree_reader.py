@@ -9,6 +9,8 @@ MARKS: dict[str, Kind] = {
     "!": "substitution",
     "↓": "substitution",
     "*": "foot",
+    "⋆": "foot",
+    "∗": "foot",
     "+": "anchor",
     "◇": "anchor",
     "⋄": "anchor",
@@ -16,7 +18,8 @@ MARKS: dict[str, Kind] = {
 
 _SPACES = re.compile(r"[^\S\n]*")
 _TOKEN = re.compile(r"""[^\S\n]*(\)|\(?[^\s()\[\]'"<]++(?![\['"<])|)""")
-_ENDING = r"(?P<mark>[!↓*+◇⋄]?)(?=[\s()\[\]]|@\w|$)"
+_ENDING = rf"(?P<mark>[{''.join(MARKS)}]?)(?=[\s()\[\]]|@\w|$)"
+_MARK = re.compile(f"[{''.join(MARKS)}]")
 _LABEL = re.compile(rf"(?:(?P<quoted>{QUOTED}){_ENDING})")
 _BARE_LABEL = re.compile(rf"(?P<bare>[^\s()\[\]]+?){_ENDING}")
 _BETWEEN_WORDS = re.compile(r"\s.*[()]|[()].*\s")
@@ -81,9 +84,9 @@ def braced_tree(scanner: Scanner) -> Nodes:
         arities[-1] += 1
         start = scanner.at
         label = scanner.name("a node or '}'" if unfinished else "the tree's root")
-        kind = MARKS.get(scanner.peek())
-        scanner.at += kind is not None
+        kind = _mark(scanner) if scanner.peek() else None
         annotation = _annotation(scanner) if scanner.peek() == "@" else None
+        kind = kind or _mark(scanner)
         lists: list[Features] = []
         while scanner.peek() and scanner.at_features():
             lists.append(_another_list(scanner, lists))
@@ -116,14 +119,18 @@ def _bracketed_node(scanner: Scanner, *, is_leaf: bool) -> Node:
         scanner.fail("expected a label or a word; one with brackets in it needs quotes")
     scanner.at = found.end()
     annotation = _annotation(scanner)
+    kind = MARKS.get(found["mark"]) or _mark(scanner)
     lists: list[Features] = []
     while scanner.at_features():
         lists.append(_another_list(scanner, lists))
     following = scanner.text[scanner.at : scanner.at + 1]
     if following not in "()[" and not following.isspace():
         scanner.fail("expected a space or a bracket; a node is LABEL, mark, @annotation, features")
-    kind = MARKS.get(found["mark"]) or ("word" if is_leaf else "inner")
-    return _node(scanner, start, label, kind, annotation, lists)
+    return _node(scanner, start, label, kind or ("word" if is_leaf else "inner"), annotation, lists)
+
+
+def _mark(scanner: Scanner) -> Kind | None:
+    return MARKS[found[0]] if (found := scanner.match(_MARK)) else None
 
 
 def _another_list(scanner: Scanner, lists: list[Features]) -> Features:

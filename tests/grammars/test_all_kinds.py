@@ -72,3 +72,20 @@ def test_any_kind_is_written(tmp_path, name):
 def test_jobs_for_a_cfg_refuse_other_kinds(name, job):
     with pytest.raises(Unsupported, match="needs a CFG, and this grammar is a"):
         job(read_grammar(f"examples/{name}"))
+
+
+@pytest.mark.parametrize(
+    ("source", "text", "plain"),
+    [
+        ("g.cftg", "S() -> f(A(), b())\nA() -> a", "S -> f(A, b)\nA -> a"),
+        ("g.cftg", "% start B\nS -> a\nB -> S", "%start B\nS -> a\nB -> S"),
+        ("g.tag", "% start B\na: (B b)", "%start B\na: (B b)"),
+        ("g.tag", "a: (S a)\nb: (S b S⋆)\nc: (S S∗ c)", "a: (S a)\nb: (S b S*)\nc: (S S* c)"),
+        ("g.tag", "a: (S a)\ntree b: S { b S⋆ }", "a: (S a)\nb: (S b S*)"),
+        ("g.tag", "a: (S a)\nb: (S b S@ADJ*)", "a: (S a)\nb: (S b S*@ADJ)"),
+        ("g.tag", "a: (S a)\ntree b: S { b S@NA* }", "a: (S a)\nb: (S b S*)"),
+        ("g.tag", "tree a: S[wh=+, inv=-] { a }", "a: (S[wh='+', inv='-'] a)"),
+    ],
+)
+def test_spellings_of_the_literature(source, text, plain):
+    assert parse_grammar(text, source=source) == parse_grammar(plain, source=source)

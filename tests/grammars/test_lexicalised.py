@@ -135,6 +135,8 @@ def test_content_tells_the_format(name):
         ("S: -> 'a'", ".cfg"),
         ("E -> E * E | 'x'\n* -> 'times'", ".cfg"),
         ("S->'a'=>'b'", ".scfg"),
+        ("S -> f(A, b)\nA -> 'a' | g(A)", ".cftg"),
+        ("S -> NP(a,b) 'c'", ".cfg"),
     ],
 )
 def test_marks_of_the_formats(text, extension):
