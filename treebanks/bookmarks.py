@@ -21,22 +21,22 @@ class Bookmark(NamedTuple):
     is_legacy: bool = False
     """Whether the user has been told that the file is not UTF-8."""
 
-    def guess(self) -> "Bookmark":
-        """A likely bookmark for a later point between two trees, which counts from there."""
-        return Bookmark(habits=self.habits, is_legacy=self.is_legacy)
+    def guess(self, trees: int) -> "Bookmark":
+        """A likely bookmark for a later point between trees. It counts lines from there."""
+        return Bookmark(trees=trees, habits=self.habits, is_legacy=self.is_legacy)
 
     def agrees_with(self, guess: "Bookmark") -> bool:
         """Whether reading from the guess gives the same trees, apart from their numbers."""
-        return not self.held and not self.column and guess == self.guess()
+        return not self.held and not self.column and guess == self.guess(guess.trees)
 
-    def then(self, later: "Bookmark") -> "Bookmark":
+    def then(self, guess: "Bookmark", later: "Bookmark") -> "Bookmark":
         """The true form of a bookmark that was reached from a guess with which this agrees."""
         lines, title = self.line - 1, later.first_title
         if title is not None:
             title = Place(title.source, lines + (title.line or 0))
         return later._replace(
             line=lines + later.line,
-            trees=self.trees + later.trees,
+            trees=self.trees + later.trees - guess.trees,
             titles=self.titles + later.titles,
             first_title=self.first_title or title,
         )

@@ -37,7 +37,7 @@ class ShardReader:
     def _piece(self, reader: Reader, piece: Piece) -> Iterator[Corpus]:
         start = piece.start
         assert start is not None
-        is_legacy = start.is_legacy
+        is_legacy, lines = start.is_legacy, 0
         line = start.line + (0 if piece.has_words else start.held.count(b"\n"))
 
         def text() -> Iterator[bytes]:
@@ -53,7 +53,7 @@ class ShardReader:
                 lines += count_lines(block, 0, len(block))
                 yield block
 
-        lines, blocks = 0, counted() if piece.has_words else text()
+        blocks = counted() if piece.has_words else text()
         yield from reader.scan(piece.name, piece.has_words, blocks, start, piece.following)
         if piece.following is not None:
             after = line + lines if piece.has_words else reader.bookmark.line

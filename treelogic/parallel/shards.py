@@ -91,6 +91,24 @@ def stored_bytes(shard: Shard) -> int:
     return shard.text.stop - shard.text.start if isinstance(shard.text, Extent) else 0
 
 
+def likely_trees(piece: Piece) -> int:
+    """How many trees a piece that another follows has, if it is laid out as most are."""
+    if isinstance(piece.text, Extent):
+        file, start, stop = piece.text
+        try:
+            with open(file.path, "rb") as stream:
+                stream.seek(start)
+                text = stream.read(min(stop - start, 4 * LARGEST))
+        except OSError:
+            return 0  # The worker will say why.
+    else:
+        text = b"".join(part for part in piece.text if isinstance(part, bytes))
+    if piece.has_words:
+        return text.count(b"\n\n") or text.count(b"\n\r\n")
+    opening = piece.following or b"("
+    return text.startswith(opening) + text.count(b"\n" + opening)
+
+
 def shards_of(
     paths: Sequence[PathLike],
     encoding: str | None,
@@ -106,7 +124,7 @@ def shards_of(
     wanted = min(LARGEST, max(SMALLEST, share))
     batch: list[File] = []
     weight = 0
-    for path, size in zip(map(os.fspath, paths), sizes, strict=True):
+    for path, size in zip([os.fspath(path) for path in paths], sizes, strict=True):
         parts: Iterator[Shard] | None
         if size is None:
             parts = _decoded_pieces(path, encoding, wanted, advance)

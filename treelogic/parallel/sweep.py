@@ -4,6 +4,9 @@ A piece from the middle of a file is first read from a guessed bookmark. When th
 is done, the true one is known. The first reading stands only if the two agree, and if nothing in
 it depends on line or tree numbers; otherwise the piece is read again. So a cut in the wrong place
 costs time, and never changes a result.
+
+Where the output shows tree numbers, they are guessed from the layout. Once that has failed, or if
+one process could not count for so many workers, the first reading only finds the next bookmark.
 """
 
 from collections import Counter
@@ -14,10 +17,11 @@ from treebanks.bookmarks import START, Bookmark
 from treebanks.corpus import Corpus, Vocabulary
 from treebase.errors import InternalError, diverted_warnings, warn
 from treelogic.parallel.shard_reading import ShardReader
-from treelogic.parallel.shards import Piece, Shard, stored_bytes
+from treelogic.parallel.shards import Piece, Shard, likely_trees, stored_bytes
 from treelogic.parallel.tasks import Pending, Pool, Record, ahead, replay
 
 MOST_BYTES = 1 << 25
+_WORKERS_TO_COUNT_FOR = 6
 
 
 class _Task(NamedTuple):
@@ -39,6 +43,13 @@ class _Remarks(NamedTuple):
 
     is_dependency: bool
     texts: tuple[str, ...]
+
+
+class _Attempt(NamedTuple):
+    shard: Shard
+    pending: Pending | None = None
+    guess: Bookmark | None = None
+    is_survey: bool = False
 
 
 class ShardWork:
@@ -99,6 +110,10 @@ class Sweep:
         self._work, self._pool, self._numbered = work, pool, numbered
         self._sought = tuple(labels)
         self._bookmark = START
+        self._guesses_numbers, self._likely_trees = (
+            numbered and pool.width <= _WORKERS_TO_COUNT_FOR,
+            0,
+        )
 
     def items(self, shards: Iterable[Shard], advance: Callable[[int], None]) -> Iterator[Any]:
         """What the work yields, in the order of the trees."""
@@ -125,21 +140,23 @@ class Sweep:
         if seen.features:
             self.vocabulary.attributes.setdefault("feats", Vocabulary()).merge(seen.features)
 
-    def _guessed(self, shard: Shard) -> tuple[Shard, Bookmark | None, Pending | None]:
+    def _guessed(self, shard: Shard) -> _Attempt:
         """Start on the shard, unless it ends a file: the warnings there need all that is before."""
         if not isinstance(shard, Piece) or (shard.start is not None and shard.following is None):
-            return shard, None, self._pool.submit(_Task(shard, self._sought))
+            return _Attempt(shard, self._pool.submit(_Task(shard, self._sought)))
         if shard.following is None:
-            return shard, None, None
-        guess = shard.start or self._bookmark.guess()
-        sought = None if self._numbered else self._sought
-        return shard, guess, self._pool.submit(_Task(shard._replace(start=guess), sought))
+            return _Attempt(shard)
+        guess = shard.start or self._bookmark.guess(self._likely_trees)
+        is_survey = self._numbered and not self._guesses_numbers
+        task = _Task(shard._replace(start=guess), None if is_survey else self._sought)
+        pending = self._pool.submit(task)
+        if self._guesses_numbers:
+            self._likely_trees = guess.trees + likely_trees(shard)
+        return _Attempt(shard, pending, guess, is_survey)
 
-    def _settled(
-        self, guessed: Iterable[tuple[Shard, Bookmark | None, Pending | None]]
-    ) -> Iterator[tuple[_Task, Pending]]:
+    def _settled(self, attempts: Iterable[_Attempt]) -> Iterator[tuple[_Task, Pending]]:
         """For each shard a task that starts from the truth, and a record that is as good as its."""
-        for shard, guess, pending in guessed:
+        for shard, pending, guess, is_survey in attempts:
             if isinstance(shard, Piece):
                 self._bookmark = shard.start or self._bookmark
                 shard = shard._replace(start=self._bookmark)
@@ -149,10 +166,12 @@ class Sweep:
                 continue
             first, true = pending(), self._bookmark
             agrees = first.value is not None and true.agrees_with(guess)
-            stands = agrees and not self._numbered and not first.warned
+            is_misnumbered = self._numbered and true.trees != guess.trees
+            self._guesses_numbers &= not is_misnumbered
+            stands = agrees and not (is_survey or is_misnumbered or first.warned)
             survey = None if agrees else self._pool.submit(_Task(shard, None))
             yield task, pending if stands else self._pool.submit(task)
-            self._bookmark = true.then(first.value) if survey is None else _bookmark(survey())
+            self._bookmark = _bookmark(survey()) if survey else true.then(guess, first.value)
 
 
 def _bookmark(survey: Record) -> Bookmark:
