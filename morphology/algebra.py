@@ -39,29 +39,18 @@ class Algebra:
         """The machine, in which `OTHER` also stands for the symbols that are new to it."""
         new = [UNKNOWN, *(self.labels[s] for s in sorted(self.alphabet - transducer.alphabet))]
         steps = []
-        for source, target, upper, lower, cost in transducer.transitions:
+        for source, target, upper, lower, cost in transducer._transitions:
             a, b = self.labels[upper], self.labels[lower]
             for c in new if UNKNOWN in (a, b) else [UNKNOWN]:
                 pair = (c if a == UNKNOWN else a), (c if b == UNKNOWN else b)
                 steps.append((source, target, *pair, cost))
-        return build(steps, dict(transducer.finals))
+        return build(steps, dict(transducer._finals))
 
     def export(self, machine: Machine) -> Transducer:
         name = self._symbols
         steps, finals = contents(machine)
         arcs = tuple(Transition(s, t, name[a], name[b], cost) for s, t, a, b, cost in steps)
         return Transducer(arcs, finals, self.alphabet)
-
-    def compose(self, first: Machine, second: Machine) -> Machine:
-        """The composition. A symbol that is dropped and one that is invented could meet on one
-        transition, and would pass for a copy, so that case is refused."""
-        if any(b == UNKNOWN != a for _, _, a, b, _ in _steps(second)) and any(
-            a == UNKNOWN != b for _, _, a, b, _ in _steps(first)
-        ):
-            raise Unsupported(
-                "cannot compose a relation that drops any symbol with one that adds any"
-            )
-        return tidy(pynini.compose(first, second.copy().arcsort("ilabel")))
 
 
 def build(steps: Iterable[Step], finals: dict[int, float]) -> Machine:
@@ -111,6 +100,16 @@ def cross(upper: Machine, lower: Machine) -> Machine:
     return pynini.cross(upper, lower)
 
 
+def compose(first: Machine, second: Machine) -> Machine:
+    """The composition. A symbol that is dropped and one that is invented could meet on one
+    transition, and would pass for a copy, so that case is refused."""
+    if any(b == UNKNOWN != a for _, _, a, b, _ in _steps(second)) and any(
+        a == UNKNOWN != b for _, _, a, b, _ in _steps(first)
+    ):
+        raise Unsupported("cannot compose a relation that drops any symbol with one that adds any")
+    return tidy(pynini.compose(first, second.copy().arcsort("ilabel")))
+
+
 def intersection(first: Machine, second: Machine) -> Machine:
     return pynini.intersect(first, second)
 
@@ -140,7 +139,7 @@ def _minimal(machine: Machine) -> Machine:
     weighted = is_weighted(machine)
     codes = pynini.EncodeMapper("standard", encode_labels=True, encode_weights=weighted)
     machine.encode(codes)
-    # The library cannot be interrupted, so it gets a cap on states, raised while budgets last.
+    # Outside a child process only a cap on states can stop this. It is raised while budgets last.
     cap = 4 * machine.num_states() + 4096
     while (result := pynini.determinize(machine, nstate=cap)).num_states() >= cap - 1:
         cap *= 2

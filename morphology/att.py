@@ -61,7 +61,7 @@ def _symbols(table: Table, width: int) -> dict[str, str]:
 
 def format_att(transducer: Transducer) -> str:
     """The text. Costs of 0 are left out, unless a symbol could then be taken for a cost."""
-    arcs = list(transducer.transitions)
+    arcs = list(transducer._transitions)
     used = {symbol for arc in arcs for symbol in (arc.upper, arc.lower)}
     # The format has no alphabet. So an arc to nowhere names each symbol that OTHER excludes, and
     # the empty one, to show that ε is a letter.
@@ -69,7 +69,7 @@ def format_att(transducer: Transducer) -> str:
     if "ε" in named | used:
         named.add("")
     if named - used:
-        dead = 1 + max([0, *transducer.finals, *(max(arc.source, arc.target) for arc in arcs)])
+        dead = 1 + max([0, *transducer._finals, *(max(arc.source, arc.target) for arc in arcs)])
         arcs += [Transition(0, dead, symbol, symbol) for symbol in sorted(named - used)]
     fields = {s: field_of(s, _EMPTY_IN_GREEK) if s else "@0@" for s in named | used}
     rows: list[tuple[int | str, ...]] = []
@@ -77,7 +77,9 @@ def format_att(transducer: Transducer) -> str:
         sides = (_UNKNOWN if s == OTHER and upper != lower else fields[s] for s in (upper, lower))
         last = _cost(cost) or (["0"] if "." in lower and is_number(lower) else [])
         rows.append((source, target, *sides, *last))
-    return format_rows([*rows, *((state, *_cost(end)) for state, end in transducer.finals.items())])
+    return format_rows(
+        [*rows, *((state, *_cost(end)) for state, end in transducer._finals.items())]
+    )
 
 
 def _cost(cost: float) -> list[str]:

@@ -1,13 +1,15 @@
 """From expressions, lexicons and rules to one transducer."""
 
 from collections.abc import Iterable
+from functools import reduce
 from itertools import count
 
 from morphology import algebra
 from morphology.algebra import EDGE, EMPTY, Algebra, Machine, Step, contents, one_of, tidy
 from morphology.descriptions import END_OF_WORD, Description, Entry, Rule
 from morphology.expressions import CONCATENATION, Expression, Token
-from morphology.rewriting import rule_transducer
+from morphology.library import within_budget
+from morphology.rewriting import rewriting_machine
 from morphology.transducers import Transducer
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, Unsupported
@@ -17,25 +19,31 @@ _ON_LANGUAGES = {":": algebra.cross, "&": algebra.intersection, "\\": algebra.di
 
 def compile_expression(expression: Expression) -> Transducer:
     compiler = _Compiler([expression])
-    return compiler.algebra.export(tidy(compiler.value(expression)))
+    return within_budget(lambda: compiler.algebra.export(tidy(compiler.value(expression))))
 
 
 def compile_description(description: Description) -> Transducer:
     """The lexicons, or else all strings, composed with each rule in turn."""
     compiler = _Compiler(description.expressions())
-    for name, expression in description.definitions.items():
-        compiler.defined[name] = tidy(compiler.value(expression))
-    rules = [compiler.rule(rule) for rule in description.rules]
-    machine = compiler.lexicon(description.lexicons) if description.lexicons else rules.pop(0)
-    for rule in rules:
-        machine = compiler.algebra.compose(machine, rule)
-    return compiler.algebra.export(machine)
+    return within_budget(lambda: compiler.algebra.export(compiler.description(description)))
+
+
+def compose_transducers(first: Transducer, second: Transducer) -> Transducer:
+    both = Algebra(first.alphabet | second.alphabet)
+    return within_budget(lambda: both.export(algebra.compose(both.load(first), both.load(second))))
 
 
 class _Compiler:
     def __init__(self, expressions: Iterable[Expression]) -> None:
         self.algebra = Algebra(s for e in expressions for token in e for s in token.symbols)
         self.defined: dict[str, Machine] = {}
+
+    def description(self, description: Description) -> Machine:
+        for name, expression in description.definitions.items():
+            self.defined[name] = tidy(self.value(expression))
+        rules = [self.rule(rule) for rule in description.rules]
+        machine = self.lexicon(description.lexicons) if description.lexicons else rules.pop(0)
+        return reduce(algebra.compose, rules, machine)
 
     def value(self, expression: Expression) -> Machine:
         stack: list[Machine] = []
@@ -74,7 +82,7 @@ class _Compiler:
         if token.kind == "|":
             return first.union(second)
         if token.kind == "@":
-            return self.algebra.compose(first, second)
+            return algebra.compose(first, second)
         if not (algebra.is_language(first) and algebra.is_language(second)):
             raise InputError(f"'{token.kind}' takes two languages, not relations", token.place)
         return _ON_LANGUAGES[token.kind](first, second)
@@ -127,7 +135,7 @@ class _Compiler:
         except Unsupported as error:
             raise Unsupported(error.cause, _start(rule.replacement)) from None
         letters = self.algebra.letters
-        return rule_transducer(target, replacement, left, right, letters, optional=rule.optional)
+        return rewriting_machine(target, replacement, left, right, letters, optional=rule.optional)
 
     def language(self, expression: Expression) -> Machine:
         machine = tidy(self.value(expression))

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from morphology.expressions import Expression, Token, postfix, tokens_of
+from morphology.symbols import has_greek
 from treebase.errors import InputError, Place, warn
 
 END_OF_WORD = "#"
@@ -87,6 +88,7 @@ def parse_description(text: str, source: str) -> Description:
     if not found.lexicons and not found.rules:
         raise InputError("there is no lexicon and no rule", Place(source))
     _check_lexicons(found.lexicons, headers)
+    _check_epsilon([token for expression in found.expressions() for token in expression])
     return found
 
 
@@ -140,6 +142,13 @@ def _rule(tokens: list[Token]) -> Rule:
     anywhere = [tokens[arrow]._replace(kind="string")]
     left, right = (postfix(side or anywhere, tokens[0].line, context=True) for side in sides)
     return Rule(target, replacement, left, right, kinds[arrow] == "(->)")
+
+
+def _check_epsilon(tokens: list[Token]) -> None:
+    empty = (token for token in tokens if token.kind == "string" and not token.symbols)
+    bare = [token for token in empty if (token.line.line_text or "")[token.column - 1] == "ε"]
+    if bare and has_greek({symbol for token in tokens for symbol in token.symbols}):
+        warn('ε alone is the empty string: write "ε" for the letter, or else ∅', bare[0].place)
 
 
 def _check_lexicons(lexicons: dict[str, list[Entry]], headers: dict[str, Place]) -> None:

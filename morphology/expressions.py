@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 from treebase.errors import InputError, Place
 from treebase.text import normalise
 
+_LETTER = r"""(?: (?!->) [^\s!|&\\:@*+?().\#/_,"\[\]<>{}^=→∅;%] )"""
 _TOKEN = re.compile(
     r"""\s+ | !.*
     | (?P<sign> \(->\) | \(→\) | -> | → | => | \^-1 | [|&\\:@*+?().\#/_,] )
@@ -15,9 +16,9 @@ _TOKEN = re.compile(
     | (?P<symbol> \[ [^\[\]\s]+ \] )
     | <(?P<name> [\w-]+ )>
     | \{(?P<weight> [^{}]* )\}
-    | (?P<empty> [ε∅] )
-    | (?P<letters> (?: (?!->) [^\s!|&\\:@*+?().\#/_,"\[\]<>{}^=→ε∅;%] )+ )
-    """,
+    | (?P<empty> ∅ | ε (?!LETTER) )
+    | (?P<letters> LETTER+ )
+    """.replace("LETTER", _LETTER),
     re.VERBOSE,
 )
 _UNCLOSED = {
@@ -81,7 +82,8 @@ def tokens_of(line: Place, start: int = 0) -> list[Token]:
         elif kind == "letters":
             # A postfix sign binds to the last letter alone.
             if len(value) > 1 and text[start:].lstrip().startswith(_POSTFIX):
-                value, start = value[:-1], start - 1
+                tokens.append(here._replace(symbols=tuple(value[:-1])))
+                here, value = here._replace(column=start), value[-1]
             tokens.append(here._replace(symbols=tuple(value)))
         elif kind == "quoted":
             tokens.append(here._replace(symbols=tuple(re.sub(r"\\(.)", r"\1", value))))

@@ -47,7 +47,7 @@ class _State(NamedTuple):
     inserted: bool = False
 
 
-def rule_transducer(
+def rewriting_machine(
     target: Machine,
     replacement: Machine,
     left: Machine,

@@ -8,6 +8,7 @@ from itertools import count, pairwise, zip_longest
 from morphology.lookup import Lookup, Reading
 from morphology.sequential import SequentialTransducer
 from morphology.symbols import Transition
+from treebase.lattices import reached
 
 
 @dataclass(frozen=True)
@@ -18,8 +19,8 @@ class Transducer:
     cheapest path. `alphabet` holds every symbol that `OTHER` does not stand for.
     """
 
-    transitions: tuple[Transition, ...] = field(repr=False)
-    finals: Mapping[int, float] = field(hash=False, repr=False)
+    _transitions: tuple[Transition, ...] = field(repr=False)
+    _finals: Mapping[int, float] = field(hash=False, repr=False)
     alphabet: frozenset[str] = field(repr=False)
 
     @classmethod
@@ -51,6 +52,11 @@ class Transducer:
         symbols = frozenset(symbol for arc in arcs for symbol in (arc.upper, arc.lower))
         return cls(tuple(arcs), {end: 0.0}, symbols - {""})
 
+    def __bool__(self) -> bool:
+        """Whether it relates any strings at all."""
+        steps = ((arc.source, arc.target) for arc in self._transitions)
+        return not reached([0], steps).isdisjoint(self._finals)
+
     def analyse(self, word: str, limit: int | None = None) -> list[Reading]:
         """The word's upper strings, the heaviest first, and at most `limit` of them.
 
@@ -64,25 +70,24 @@ class Transducer:
 
     def inverse(self) -> "Transducer":
         """The same with upper and lower sides exchanged."""
-        turned = (Transition(s, t, lower, upper, c) for s, t, upper, lower, c in self.transitions)
-        return Transducer(tuple(turned), self.finals, self.alphabet)
+        turned = (Transition(s, t, lower, upper, c) for s, t, upper, lower, c in self._transitions)
+        return Transducer(tuple(turned), self._finals, self.alphabet)
 
     def compose(self, other: "Transducer") -> "Transducer":
         """This relation, and then the other on its lower side. Needs the extra `morphology`."""
         from morphology.library import require_library
 
         require_library()
-        from morphology.algebra import Algebra
+        from morphology.compiler import compose_transducers
 
-        algebra = Algebra(self.alphabet | other.alphabet)
-        return algebra.export(algebra.compose(algebra.load(self), algebra.load(other)))
+        return compose_transducers(self, other)
 
     @cached_property
     def _downward(self) -> Lookup:
-        arcs = ((s, upper, lower, t, cost) for s, t, upper, lower, cost in self.transitions)
-        return Lookup(arcs, self.finals, self.alphabet)
+        arcs = ((s, upper, lower, t, cost) for s, t, upper, lower, cost in self._transitions)
+        return Lookup(arcs, self._finals, self.alphabet)
 
     @cached_property
     def _upward(self) -> Lookup:
-        arcs = ((s, lower, upper, t, cost) for s, t, upper, lower, cost in self.transitions)
-        return Lookup(arcs, self.finals, self.alphabet)
+        arcs = ((s, lower, upper, t, cost) for s, t, upper, lower, cost in self._transitions)
+        return Lookup(arcs, self._finals, self.alphabet)

@@ -58,7 +58,7 @@ class Budget:
             raise BudgetExceeded(f"the time budget of {self.timeout:g} s ran out")
         if self.max_memory is not None and (reserve >= 1 << 20 or now > self._next_look_at_memory):
             self._next_look_at_memory = now + _TICK_SECONDS / 5
-            if _resident_bytes() + reserve > self.max_memory:
+            if resident_bytes() + reserve > self.max_memory:
                 raise BudgetExceeded(f"the memory budget of {self.max_memory >> 20} MB ran out")
 
 
@@ -70,6 +70,11 @@ def checkpoint(reserve: int = 0) -> None:
     """
     for budget in _active.get():
         budget._check(reserve)
+
+
+def is_limited() -> bool:
+    """Whether some budget is in force."""
+    return any(b.timeout is not None or b.max_memory is not None for b in _active.get())
 
 
 def seconds_left() -> float | None:
@@ -107,12 +112,12 @@ def _timer_is_free() -> bool:
     )
 
 
-def _resident_bytes() -> int:
-    """The memory that the process holds, less mapped files where the system tells them apart."""
+def resident_bytes(process: int | str = "self") -> int:
+    """The memory that a process holds, less mapped files. Without /proc, this process's peak."""
     if sys.platform == "win32":
         return 0
     try:
-        with open("/proc/self/statm", "rb") as statm:
+        with open(f"/proc/{process}/statm", "rb") as statm:
             _, resident, shared, *_ = statm.read().split()
         return (int(resident) - int(shared)) * mmap.PAGESIZE
     except OSError:

@@ -59,8 +59,8 @@ class Lattice:
         """Only the accepting paths of weight above 0, with states numbered densely."""
         arcs = [arc for arc in self.arcs if arc.weight]
         finals = {state: weight for state, weight in self.finals.items() if weight}
-        useful = _reached([0], ((a.source, a.target) for a in arcs))
-        useful &= _reached(finals, ((a.target, a.source) for a in arcs))
+        useful = reached([0], ((a.source, a.target) for a in arcs))
+        useful &= reached(finals, ((a.target, a.source) for a in arcs))
         number = {state: n for n, state in enumerate([0, *sorted(useful - {0})])}
         return Lattice(
             (
@@ -141,7 +141,8 @@ def _weight(weight: Fraction | float) -> Fraction:
     return Fraction(weight)
 
 
-def _reached(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
+def reached(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
+    """The states that these steps lead to from the starts, and the starts themselves."""
     onward: dict[int, list[int]] = {}
     for source, target in steps:
         onward.setdefault(source, []).append(target)

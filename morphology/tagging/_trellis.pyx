@@ -40,7 +40,7 @@ cdef class Shares:
             raise ValueError("there must be a value for each tag")
         return made
 
-    def mixed(self, counts, double weight):
+    def mixed(self, dict counts not None, double weight):
         """The relative frequencies of the counts and of `weight` more, shared out like these."""
         cdef Shares made = Shares.__new__(Shares)
         cdef double total = weight, count
@@ -116,20 +116,23 @@ cdef class Chain:
 
     cdef Step* steps(self, int state) except NULL:
         cdef vector[Step] made
-        cdef vector[int] targets
-        cdef vector[double] weights
-        cdef int tag
+        cdef Shares weights
+        cdef list targets
+        cdef int tag, target
         if self.rows[state].empty():
+            if state % 64 == 0:
+                checkpoint()
             targets, weights = self.row(state)
-            if not <size_t>self.width == targets.size() == weights.size() - 1:
+            if weights is None or not self.width == len(targets) == weights.values.size() - 1:
                 raise ValueError("a row does not fit its chain")
             made.reserve(self.width)
             for tag in range(self.width):
-                if not 0 <= targets[tag] < self.states:
+                target = targets[tag]
+                if not 0 <= target < self.states:
                     raise ValueError("a row leads out of its chain")
-                made.push_back(Step(targets[tag], log(weights[tag])))
+                made.push_back(Step(target, log(weights.values[tag])))
             if self.rows[state].empty():  # Another thread may have been quicker.
-                self.stops[state] = log(weights.back())
+                self.stops[state] = log(weights.values.back())
                 self.rows[state].swap(made)
         return self.rows[state].data()
 

@@ -10,10 +10,10 @@ from morphology.sequential import SequentialTransducer
 from morphology.tagging.emissions import count_words
 from morphology.tagging.learning import Condition, learn
 from morphology.tagging.rule_transducers import cascade_transducer
-from morphology.tagging.rules import MATCHES, ContextRule, WordRule, tests_passed
-from morphology.tagging.sentences import BOUNDARY, Tagged, checked, words_in
+from morphology.tagging.rules import ContextRule, WordRule, check_match, tests_passed
+from morphology.tagging.sentences import BOUNDARY, Tagged, bracket_aliases, checked, words_in
 from treebase.budget import checkpoint
-from treebase.errors import InputError
+from treebase.errors import InputError, printable
 
 _FOLDS = 10
 _RARE = 2
@@ -23,19 +23,23 @@ _SMALL = 10_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BrillTagger:
-    """A known word gets its tag in `lexicon`. A new one gets `default`, and then `word_rules`.
-    Last, each of `rules` in turn rewrites the tags, at its `every` or its `leftmost` match."""
+    """A known word gets its commonest tag. A new one gets a default, and then `word_rules`.
+    Last, each of `rules` in turn rewrites the tags. `str` lists them all for a reader."""
 
-    lexicon: Mapping[str, str]
-    default: str
+    _lexicon: Mapping[str, str]
+    _default: str
     word_rules: tuple[WordRule, ...] = ()
     rules: tuple[ContextRule, ...] = ()
-    match: str = "every"
+    _match: str = "every"
     column: str | None = None
 
     def __post_init__(self) -> None:
-        if self.match not in MATCHES:
-            raise InputError(f"the match must be every or leftmost, not '{self.match}'")
+        check_match(self._match)
+
+    def __str__(self) -> str:
+        lines = [f"# An unknown word starts as {self._default}.", *map(str, self.word_rules)]
+        lines += [f"# In context, at {self._match} match:", *map(str, self.rules)]
+        return "\n".join(map(printable, lines))
 
     @classmethod
     def train(
@@ -73,7 +77,7 @@ class BrillTagger:
     def tags(self) -> list[str]:
         """The tags that it can give."""
         rules: list[WordRule | ContextRule] = [*self.word_rules, *self.rules]
-        return sorted({self.default, *self.lexicon.values(), *(rule.new for rule in rules)})
+        return sorted({self._default, *self._lexicon.values(), *(rule.new for rule in rules)})
 
     def tag(self, sentence: str | Iterable[str]) -> list[str]:
         """A tag for each word. Takes O(words × rules) time at worst."""
@@ -82,24 +86,30 @@ class BrillTagger:
         for needed, rule in self._needs:
             if needed <= present:
                 checkpoint()
-                tags = rule.apply(tags, match=self.match)
+                tags = rule.apply(tags, match=self._match)
                 present = set(tags)
         return tags[1:-1]
 
     def transducer(self) -> SequentialTransducer:
         """The minimal transducer of all the contextual rules, which may be exponential in their
         number. It reads and writes a sentence's tags between two empty strings, its edges."""
-        return cascade_transducer(self.rules, [BOUNDARY, *self.tags], match=self.match)
+        return cascade_transducer(self.rules, [BOUNDARY, *self.tags], match=self._match)
 
     @cached_property
     def _needs(self) -> list[tuple[frozenset[str], ContextRule]]:
         return [(frozenset(rule.pattern), rule) for rule in self.rules]
 
+    @cached_property
+    def _aliases(self) -> dict[str, str]:
+        return bracket_aliases(self._lexicon)
+
     def _first_tags(self, words: Iterable[str]) -> list[str]:
-        return [BOUNDARY, *(self.lexicon.get(w) or self._guess(w) for w in words), BOUNDARY]
+        return [BOUNDARY, *(self._lexicon.get(w) or self._guess(w) for w in words), BOUNDARY]
 
     def _guess(self, word: str) -> str:
-        tag, passed = self.default, set(tests_passed(word, self.lexicon))
+        if word in self._aliases:
+            return self._lexicon[self._aliases[word]]
+        tag, passed = self._default, set(tests_passed(word, self._lexicon))
         for old, new, test, value in self.word_rules:
             if old == tag and (test, value) in passed:
                 tag = new
@@ -113,7 +123,7 @@ class BrillTagger:
         for start in range(0, len(data), size):
             checkpoint()
             rest = count_words([*data[:start], *data[start + size :]])
-            other = replace(self, lexicon={word: _commonest(tags) for word, tags in rest.items()})
+            other = replace(self, _lexicon={word: _commonest(tags) for word, tags in rest.items()})
             tagged += [other._first_tags(w for w, _ in s) for s in data[start : start + size]]
         return tagged
 

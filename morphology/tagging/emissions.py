@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeAlias
 
 from morphology.tagging._trellis import Column, Shares
-from morphology.tagging.sentences import Tagged
+from morphology.tagging.sentences import Tagged, bracket_aliases
 from treebase.budget import checkpoint
 
 Lexicon: TypeAlias = Mapping[str, Mapping[str, int]]
@@ -37,9 +37,9 @@ class WordModel:
     """P(tag | word) for any word, and from it P(word | tag)."""
 
     def __init__(self, lexicon: Lexicon, tags: Sequence[str]) -> None:
-        self.lexicon = lexicon
+        self.lexicon = {**lexicon, **{a: lexicon[w] for a, w in bracket_aliases(lexicon).items()}}
         self._classes: dict[str, dict[str, float]] = {}
-        self._counts = {word: sum(seen.values()) for word, seen in lexicon.items()}
+        self._counts = {word: sum(seen.values()) for word, seen in self.lexicon.items()}
         self._rare = max(_RARE, min(self._counts.values()))
         totals = dict.fromkeys(tags, 0)
         for word, seen in lexicon.items():

@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
-from morphology.tagging._trellis import Chain, Column, Trellis
+from morphology.tagging._trellis import Chain, Column, Shares, Trellis
 from morphology.tagging.sentences import words_in
 from morphology.tagging.shortest_paths import shortest_paths
 from treebase.errors import InputError
@@ -125,11 +125,15 @@ class HMM(Decoder):
         self.tags = list(dict.fromkeys(named))
         rows = [_checked(start, "the start probabilities")]
         rows += [_checked(transitions.get(q, {}), f"the transitions of {q}") for q in self.tags]
-        targets = range(1, len(rows))
+        targets = list(range(1, len(rows)))
+        numbers = {tag: n for n, tag in enumerate([*self.tags, None])}
         self._chain = Chain(
             len(rows),
             len(self.tags),
-            lambda state: (targets, [*(rows[state].get(q, 0) for q in self.tags), 1]),
+            lambda state: (
+                targets,
+                Shares.of(numbers, [*(rows[state].get(q, 0) for q in self.tags), 1]),
+            ),
         )
         self._emitters: dict[str, list[tuple[int, float]]] = {}
         for number, state in enumerate(self.tags):

@@ -22,10 +22,10 @@ class HMMTagger(Decoder):
     """Tags follow an n-gram model, and each emits its word. Every sentence has a tagging."""
 
     def __init__(self, ngrams: NGrams, lexicon: Lexicon, column: str | None = None) -> None:
-        self.ngrams, self.lexicon, self.column = ngrams, lexicon, column
+        self._ngrams, self._lexicon, self.column = ngrams, lexicon, column
         self.tags, self._chain = ngrams.tags, ngrams.chain
         self._words = WordModel(lexicon, self.tags)
-        self._column = lru_cache(_WORDS_KEPT)(self._words.column)
+        self._emitters = lru_cache(_WORDS_KEPT)(self._words.column)
 
     @classmethod
     def train(
@@ -76,4 +76,6 @@ class HMMTagger(Decoder):
         return Lattice(arcs, [len(words)])
 
     def _columns(self, words: Sequence[str]) -> list[Column]:
-        return [self._column(words[0], True), *map(self._column, words[1:])] if words else []
+        if not words:
+            return []
+        return [self._emitters(words[0], True), *map(self._emitters, words[1:])]

@@ -31,12 +31,12 @@ def format_tagger(tagger: Tagger) -> Iterator[str]:
     fields: dict[str, object] = {"format": _FORMAT, "version": _VERSION, "column": tagger.column}
     tables: dict[str, list[Any]]
     if isinstance(tagger, HMMTagger):
-        fields |= {"method": "hmm", "smoothing": tagger.ngrams.smoothing}
-        tables = {"ngrams": sorted(tagger.ngrams.counts.items())}
+        fields |= {"method": "hmm", "smoothing": tagger._ngrams.smoothing}
+        tables = {"ngrams": sorted(tagger._ngrams.counts.items())}
     else:
-        fields |= {"method": "brill", "match": tagger.match, "default": tagger.default}
+        fields |= {"method": "brill", "match": tagger._match, "default": tagger._default}
         tables = {"word_rules": [*tagger.word_rules], "rules": [*tagger.rules]}
-    tables["lexicon"] = list(tagger.lexicon.items())
+    tables["lexicon"] = list(tagger._lexicon.items())
     yield json.dumps(fields, ensure_ascii=False).removesuffix("}")
     for name, rows in tables.items():
         lines = ",\n".join(json.dumps(row, ensure_ascii=False) for row in rows)

@@ -63,11 +63,11 @@ class NGrams:
             self._restarts[tag] = target
         self.chain = Chain(len(self._histories), len(self.tags), self._row)
 
-    def distribution(self, history: Gram) -> list[float]:
+    def distribution(self, history: Gram) -> Shares:
         """The probability of each of `tags` and, last, of the end, after these n - 1 tags."""
         if self.smoothing == "laplace":
             seen = self._after.get(history, {}) if len(history) == self.order - 1 else {}
-            return self._uniform.mixed(seen, len(self._numbers)).as_list()
+            return self._uniform.mixed(seen, len(self._numbers))
         shares = self._uniform
         for start in range(len(history), -1, -1):
             end = history[start:]
@@ -80,7 +80,7 @@ class NGrams:
                     shares = self._katz(after, self._discounted[len(end)], shares)
                 if start:
                     self._shorter[end] = shares
-        return shares.as_list()
+        return shares
 
     def _katz(
         self, after: Mapping[str, int], adjusted: Mapping[int, float], shorter: Shares
@@ -93,8 +93,7 @@ class NGrams:
         saved = (sum(after[tag] - kept[tag] for tag in after) or 0.5) if unseen else 0
         return (shorter.mixed(unseen, 0) if unseen else shorter).mixed(kept, saved)
 
-    def _row(self, state: int) -> tuple[list[int], list[float]]:
-        checkpoint()
+    def _row(self, state: int) -> tuple[list[int], Shares]:
         history, targets = self._histories[state], self._restarts.copy()
         for start in range(len(history) - 1, -1, -1):
             if longer := self._longer.get(history[start:]):

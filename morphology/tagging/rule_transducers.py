@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from morphology.sequential import SequentialTransducer, String, common_prefix, explore
-from morphology.tagging.rules import MATCHES, ContextRule
+from morphology.tagging.rules import ContextRule, check_match
 from treebase.errors import InputError
 
 
@@ -15,8 +15,7 @@ def rule_transducer(
     It rewrites the `leftmost` match, with a state for each prefix of `old`. Or it rewrites
     `every` match at once. Matches may overlap, so the rule must then change just one symbol.
     """
-    if match not in MATCHES:
-        raise InputError(f"the match must be every or leftmost, not '{match}'")
+    check_match(match)
     u, v = tuple(old), tuple(new)
     letters = sorted({*alphabet, *u, *v})
     if u == v or (not u and match == "leftmost"):

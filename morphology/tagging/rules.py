@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from morphology.tagging.sentences import BOUNDARY
+from treebase.errors import InputError
 
 MATCHES = ("every", "leftmost")
 _AFFIX = 4
@@ -60,6 +61,11 @@ class WordRule(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.old} -> {self.new}{TESTS[self.test].format(self.value)}"
+
+
+def check_match(match: str) -> None:
+    if match not in MATCHES:
+        raise InputError(f"the match must be every or leftmost, not '{match}'")
 
 
 def tests_passed(word: str, lexicon: Mapping[str, str]) -> Iterator[tuple[str, str]]:

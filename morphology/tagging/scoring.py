@@ -33,7 +33,7 @@ def score_tagger(tagger: Tagger, sentences: Iterable[Tagged]) -> TagScore:
         for (word, gold), tag in zip(sentence, tagger.tag(w for w, _ in sentence), strict=True):
             if tag != gold:
                 confusions[gold, tag] += 1
-            if word not in tagger.lexicon:
+            if word not in tagger._lexicon:
                 unknown += 1
                 unknown_correct += tag == gold
     return TagScore(words, words - confusions.total(), unknown, unknown_correct, confusions)

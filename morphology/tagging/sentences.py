@@ -1,6 +1,6 @@
 """The words and tags of a treebank, which taggers are trained and scored on."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Container, Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 from treebanks.empty_elements import unspoken_leaves
@@ -18,12 +18,16 @@ Tagged: TypeAlias = Sequence[tuple[str, str]]
 COLUMNS = ("upos", "xpos")
 BOUNDARY = ""
 """Stands before and after a sentence's tags. No tag is empty, whereas `$` and `#` are tags."""
+_BRACKETS = {"(": "-LRB-", ")": "-RRB-", "[": "-LSB-", "]": "-RSB-", "{": "-LCB-", "}": "-RCB-"}
 
 
-def tagged_sentences(corpus: "Corpus", column: str | None = None) -> list[Tagged]:
+def tagged_sentences(
+    corpus: "Corpus", column: str | None = None, *, strip_lemmas: bool = False
+) -> list[Tagged]:
     """The tagged words of each tree that has any. Traces, comments and ids are no words.
 
-    In brackets a word's tag is its parent's label. In CoNLL-U it is `column`: by default, `upos`.
+    In brackets a word's tag is its parent's label, and `strip_lemmas` reads a leaf as
+    `word-lemma`. In CoNLL-U the tag is in `column`: by default, `upos`.
     """
     if column not in (None, *COLUMNS):
         raise InputError(f"the column must be upos or xpos, not '{column}'")
@@ -37,6 +41,8 @@ def tagged_sentences(corpus: "Corpus", column: str | None = None) -> list[Tagged
                 sentence = _from_column(corpus, index, column or "upos")
             else:
                 sentence = list(_from_brackets(corpus, index))
+                if strip_lemmas:
+                    sentence = [(_without_lemma(leaf), tag) for leaf, tag in sentence]
         except InputError as error:
             place = Place(corpus.files[corpus.tree_files[index]])
             raise InputError(f"tree {corpus.tree_numbers[index]}: {error.cause}", place) from None
@@ -67,6 +73,24 @@ def _from_brackets(corpus: "Corpus", index: int) -> Iterator[tuple[str, str]]:
         if ends[parent] > parent + 2 or not (tag := corpus.label(parent)):
             raise InputError(f"the word '{word}' has no tag of its own above it")
         yield word, tag
+
+
+def _without_lemma(leaf: str) -> str:
+    """A word's own hyphens recur in its lemma, so the middle one parts the two."""
+    parts = leaf.split("-")
+    word = "-".join(parts[: (len(parts) + 1) // 2])
+    return leaf if leaf in _BRACKETS.values() else word or leaf
+
+
+def have_lemmas(words: Collection[str]) -> bool:
+    """Whether these look like the `word-lemma` leaves of a historical corpus."""
+    return sum("-" in word[1:-1] for word in words) > 0.9 * len(words)
+
+
+def bracket_aliases(known: Container[str]) -> dict[str, str]:
+    """Brackets and their Penn spellings, each for the other where only that one is known."""
+    pairs = [*_BRACKETS.items(), *((name, sign) for sign, name in _BRACKETS.items())]
+    return {typed: word for typed, word in pairs if word in known and typed not in known}
 
 
 def checked(sentences: Iterable[Tagged]) -> list[Tagged]:

@@ -33,7 +33,7 @@ def test_the_composed_transducer_tags_as_the_rules_do(match):
     rng = random.Random(1)
     for _ in range(40):
         rules = tuple(random_rule(rng) for _ in range(rng.randint(0, 4)))
-        tagger = BrillTagger({t: t for t in "abc"}, "a", rules=rules, match=match)
+        tagger = BrillTagger({t: t for t in "abc"}, "a", rules=rules, _match=match)
         machine = tagger.transducer()
         for _ in range(60):
             tags = rng.choices("aabc", k=rng.randint(0, 9))

@@ -27,16 +27,16 @@ def random_corpus(rng):
 
 def all_taggings(tagger, words):
     """Each tagging's log probability, from whole histories and without the automaton."""
-    model, order = WordModel(tagger.lexicon, tagger.tags), tagger.ngrams.order
+    model, order = WordModel(tagger._lexicon, tagger.tags), tagger._ngrams.order
     columns = [model.column(word, i == 0).pairs() for i, word in enumerate(words)]
     found = {}
     for choice in product(*columns):
         history, total = ("",) * (order - 1), 0
         for tag, emission in choice:
-            total += math.log(tagger.ngrams.distribution(history)[tag]) + emission
+            total += math.log(tagger._ngrams.distribution(history).as_list()[tag]) + emission
             history = (*history, tagger.tags[tag])[1:]
         tags = tuple(tagger.tags[tag] for tag, _ in choice)
-        found[tags] = total + math.log(tagger.ngrams.distribution(history)[-1])
+        found[tags] = total + math.log(tagger._ngrams.distribution(history).as_list()[-1])
     return found
 
 
@@ -113,9 +113,9 @@ def test_smoothed_distributions_sum_to_one_and_have_no_zero(smoothing):
     for _ in range(20):
         ngrams = HMMTagger.train(
             random_corpus(rng) * rng.choice([1, 9]), smoothing=smoothing
-        ).ngrams
+        )._ngrams
         for history in product(["", *ngrams.tags], repeat=2):
-            assert sum(shares := ngrams.distribution(history)) == pytest.approx(1)
+            assert sum(shares := ngrams.distribution(history).as_list()) == pytest.approx(1)
             assert min(shares) > 0
 
 
@@ -123,7 +123,7 @@ def test_estimates_by_their_formulas():
     counts = count_ngrams(["AB", "AB", "A"], 2)
 
     def after_a(smoothing):
-        return NGrams(counts, smoothing).distribution(("A",))
+        return NGrams(counts, smoothing).distribution(("A",)).as_list()
 
     assert after_a("laplace") == pytest.approx([1 / 6, 3 / 6, 2 / 6])
     unigrams = [(count + 5) / 23 for count in (3, 2, 3)]

@@ -158,7 +158,7 @@ def test_a_budget_stops_a_determinisation():
 
 
 def test_a_determinisation_is_whole_beyond_its_first_cap():
-    assert len(expression("(a|b)* a" + "(a|b)" * 12).transitions) == 2 * 2**13
+    assert len(expression("(a|b)* a" + "(a|b)" * 12)._transitions) == 2 * 2**13
 
 
 @pytest.mark.parametrize(

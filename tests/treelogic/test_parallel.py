@@ -247,7 +247,7 @@ def test_memory_budget_holds_in_a_worker(cli, monkeypatch):
 
     monkeypatch.setattr(Count, "__call__", greedy)
     Path("one").write_bytes(BRACKETS[0])
-    limit = (budget._resident_bytes() >> 20) + 150
+    limit = (budget.resident_bytes() >> 20) + 150
     found = cli("query", "--pdl", "NP", "--count", "--jobs", 2, "--max-memory", limit, "one")
     assert found.status == 3
     assert f"memory budget of {limit} MB" in found.err

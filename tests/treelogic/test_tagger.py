@@ -77,14 +77,16 @@ def test_columns(cli, tmp_path):
         "1\tHe\the\tPRON\tPRP\t_\t2\tnsubj\t_\t_\n2\t's\tbe\tAUX\tVBZ\t_\t0\troot\t_\t_\n\n"
     )
     assert tagged_sentences(load(bank)) == [[("He", "PRON"), ("'s", "AUX")]]
-    cli("tagger", "train", bank, "--column", "xpos", "-o", model)
+    cli("tagger", "train", bank, "--tag-column", "xpos", "-o", model)
     assert cli("tagger", "tag", "--model", model, "He 's").out == "He/PRP 's/VBZ\n"
     assert cli("tagger", "score", "--model", model, bank, "--json").rows[0]["accuracy"] == 100
-    other = cli("tagger", "score", "--model", model, bank, "--column", "upos")
+    other = cli("tagger", "score", "--model", model, bank, "--tag-column", "upos")
     assert "0.00% (0 of 2)" in other.out
     assert "another tagset" in other.err
     bank.write_text(bank.read_text().replace("VBZ", "_"))
-    assert "tree 1: the word ''s' has no xpos" in cli("tagger", "train", bank, "--column=xpos").err
+    assert (
+        "tree 1: the word ''s' has no xpos" in cli("tagger", "train", bank, "--tag-column=xpos").err
+    )
 
 
 def test_score(cli):
@@ -102,7 +104,7 @@ def test_score(cli):
     [
         (["train", "-"], "(S the (N dog))", "tree 1: the word 'the' has no tag"),
         (["train", "-"], "(S (-NONE- *))", "no tagged words"),
-        (["train", "-", "--column", "xpos"], "(N dog)", "for CoNLL-U"),
+        (["train", "-", "--tag-column", "xpos"], "(N dog)", "for CoNLL-U"),
         (["train", "-", "--match", "every"], "(N dog)", "--match needs --method brill"),
         (["tag", "--model", BRILL, "--nbest", "2"], "", "needs an HMM"),
         (["tag", "--model", HMM, "--nbest", "2", "--beam", "1"], "", "does not go with"),

@@ -109,9 +109,9 @@ def _compile(arguments: argparse.Namespace) -> bool:
     """
     transducer = read_transducer(arguments.transducer, encoding=arguments.encoding)
     emit(arguments, [format_att(transducer)])
-    if not transducer.finals:
+    if not transducer:
         warn("this transducer accepts nothing")
-    return bool(transducer.finals)
+    return bool(transducer)
 
 
 OPERATIONS = {

@@ -16,6 +16,7 @@ import argparse
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, NamedTuple, TypeAlias
 
@@ -198,6 +199,8 @@ class _Answering:
         limit = self.arguments.sentence_timeout
         try:
             with Budget(limit, None) if limit else nullcontext():
+                if self._source is not None:
+                    answer = replace(answer, words=self._source(text.split()))
                 return _Outcome(answer.give(self.question), None, answer.figures)
         except (BudgetExceeded, Divergent, Unsupported) as error:
             if (left := seconds_left()) is not None and left <= 0:
@@ -211,8 +214,6 @@ class _Answering:
         """What the output calls the sentence, and what there is to parse."""
         tokens = words_of(sentence)
         words, tags = split_tags(tokens) if self.arguments.tagged else (tokens, None)
-        if self._source is not None:
-            return " ".join(words), self._source(words)
         if self.arguments.prefix:
             return " ".join(words), self.parser.continued(words, tags)
         return " ".join(words), Lattice.of_words(words, tags) if tags else words

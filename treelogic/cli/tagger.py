@@ -16,7 +16,7 @@ from morphology.tagging.model_files import Tagger, format_tagger, read_tagger
 from morphology.tagging.ngrams import SMOOTHINGS
 from morphology.tagging.rules import MATCHES
 from morphology.tagging.scoring import score_tagger
-from morphology.tagging.sentences import COLUMNS, Tagged, tagged_sentences, words_in
+from morphology.tagging.sentences import COLUMNS, Tagged, have_lemmas, tagged_sentences, words_in
 from treebase.att import format_lattice
 from treebase.errors import InputError, Place, printable, warn
 from treebase.text import STANDARD_INPUT, source_name
@@ -43,7 +43,9 @@ def _with_model(parser: argparse.ArgumentParser) -> None:
 
 def _with_treebank(parser: argparse.ArgumentParser, default: str) -> None:
     add_treebank_options(parser)
-    parser.add_argument("--column", choices=COLUMNS, help=f"CoNLL-U's tags (default: {default})")
+    add = parser.add_argument
+    add("--tag-column", choices=COLUMNS, help=f"where CoNLL-U has its tags (default: {default})")
+    add("--strip-lemmas", action="store_true", help="bracketed leaves are written word-lemma")
 
 
 def _with_training(parser: argparse.ArgumentParser) -> None:
@@ -77,18 +79,28 @@ def _train(arguments: argparse.Namespace) -> bool:
     for path in arguments.paths:
         if os.path.isfile(path) and os.path.isfile(output) and os.path.samefile(path, output):
             raise InputError("the model would replace one of its inputs", Place(output))
-    sentences = _gold(arguments, None)
+    sentences = _gold(arguments, arguments.tag_column)
+    if not arguments.strip_lemmas and have_lemmas([word for s in sentences for word, _ in s]):
+        warn("the leaves look like word-lemma: to tag plain text, train with --strip-lemmas")
     kind = HMMTagger if arguments.method == "hmm" else BrillTagger
-    emit(arguments, format_tagger(kind.train(sentences, column=arguments.column, **settings)))
+    emit(arguments, format_tagger(kind.train(sentences, column=arguments.tag_column, **settings)))
     return True
 
 
-def _gold(arguments: argparse.Namespace, trained_on: str | None) -> list[Tagged]:
-    sentences = []
+def _gold(arguments: argparse.Namespace, column: str | None) -> list[Tagged]:
+    sentences: list[Tagged] = []
+    kinds = set()
     with treebank_chunks(arguments, streaming=False) as chunks:
-        for corpus in chunks:
-            column = arguments.column or (trained_on if corpus.is_dependency else None)
-            sentences += tagged_sentences(corpus, column)
+        for corpus in filter(len, chunks):
+            kinds.add("conllu" if corpus.is_dependency else "brackets")
+            own = column if corpus.is_dependency else None
+            sentences += tagged_sentences(corpus, own, strip_lemmas=arguments.strip_lemmas)
+    if arguments.tag_column and kinds == {"brackets"}:
+        raise InputError("bracketed trees have no columns: --tag-column is for CoNLL-U")
+    if arguments.strip_lemmas and kinds == {"conllu"}:
+        raise InputError("CoNLL-U keeps its lemmas apart: --strip-lemmas is for bracketed trees")
+    if column is None and len(kinds) > 1:
+        warn("the brackets' tags are mixed with CoNLL-U's upos: was --tag-column xpos meant?")
     return sentences
 
 
@@ -180,11 +192,13 @@ def _score(arguments: argparse.Namespace) -> bool:
       treelogic tagger score --model sample.tagger examples/sample.ptb
     """
     tagger = _model(arguments, arguments.paths)
-    gold = _gold(arguments, tagger.column)
+    gold = _gold(arguments, arguments.tag_column or tagger.column)
     score = score_tagger(tagger, gold)
     known = set(tagger.tags)
     if 2 * sum(tag not in known for sentence in gold for _, tag in sentence) > score.words:
-        warn("most words have tags that the model lacks: is this another tagset, or --column?")
+        warn("most words have tags that the model lacks: is this another tagset, or --tag-column?")
+    if 2 * score.unknown > score.words and have_lemmas([word for s in gold for word, _ in s]):
+        warn("most words are unknown, and look like word-lemma: was --strip-lemmas meant?")
     confusions = [(*tags, count) for tags, count in score.confusions.most_common()]
     if arguments.json:
         fields = score._asdict() | {"accuracy": score.accuracy, "confusions": confusions}
@@ -213,9 +227,7 @@ def _rules(arguments: argparse.Namespace) -> bool:
     if not isinstance(tagger, BrillTagger):
         cause = "this is an HMM, which has no rules; train with --method brill"
         raise InputError(cause, Place(source_name(arguments.model)))
-    lines = [f"# An unknown word starts as {tagger.default}.", *map(str, tagger.word_rules)]
-    lines += [f"# In context, at {tagger.match} match:", *map(str, tagger.rules)]
-    print("\n".join(map(printable, lines)))
+    print(tagger)
     return True
 
 
