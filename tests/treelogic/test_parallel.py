@@ -86,7 +86,7 @@ def generated(chance, faults):
     return good[0] + b"".join(chance.choices(kinds, k=chance.choice([2, 30, 60])))
 
 
-@pytest.mark.parametrize("seed", range(int(os.environ.get("PAR_SEEDS", 48))))
+@pytest.mark.parametrize("seed", range(48))
 def test_queries_on_untidy_files(same, monkeypatch, seed):
     chance = random.Random(seed)
     if "--limit" not in QUERIES[seed % len(QUERIES)]:
@@ -271,6 +271,13 @@ def test_a_closed_pipe_ends_all_quietly():
         assert (run.stderr.read(), run.wait()) == (b"", 141)
     with pytest.raises(ProcessLookupError):
         os.killpg(run.pid, 0)
+
+
+def test_an_endless_list_of_parses_flows():
+    with started("parse", "--pdl", "X", "--all", "a", "a b") as run:
+        assert run.stdout.readline() == b"(X a)\n"
+        run.stdout.close()
+        assert run.wait(timeout=60) == 141
 
 
 @pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGKILL])

@@ -112,6 +112,9 @@ class Answer:
         limit = self.arguments.limit or (math.inf if self.arguments.all else TREES_SHOWN)
         listed = self._listed(forest)
         if count == limit == math.inf and not listed.has_finitely_many_trees():
+            from treelogic.parallel.tasks import announce_endless_output
+
+            announce_endless_output()
             warn("there are infinitely many parses; --limit K ends the list", self.place)
         heading = _heading(count, limit, counted_noun(forest), listed.unit == "trees")
         if not bare:

@@ -7,7 +7,7 @@ import socket
 import time
 import zlib
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from typing import Any
 from urllib.parse import urlsplit
@@ -40,15 +40,21 @@ def cluster_pool(
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: pip install 'treelogic[dask]'") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL + 1)
     _knock(address)
-    with _explained("no Dask scheduler answers here", place):
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)  # type: ignore[no-untyped-call]
-    try:
+    with ExitStack() as stack:
+        # Dask would log a traceback for each failure that is explained here.
+        stack.callback(logging.disable, logging.root.manager.disable)
+        logging.disable(logging.CRITICAL)
+        with _explained("no Dask scheduler answers here", place):
+            connect: Any = distributed.Client
+            client = connect(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        stack.callback(_close, client)
         yield _ClusterPool(client, job, place)
-    finally:
-        with suppress(Exception):  # The scheduler drops the tasks of a client that is gone.
-            client.close(timeout=2)  # type: ignore[no-untyped-call]
+
+
+def _close(client: Any) -> None:
+    with suppress(Exception):  # The scheduler drops the tasks of a client that is gone.
+        client.close(timeout=2)
 
 
 def _knock(address: str) -> None:
@@ -82,6 +88,8 @@ def _explained(cause: str, place: Place) -> Iterator[None]:
         raise lost_workers() from None
     except (Exception, CancelledError) as error:
         detail = str(error).partition("\n")[0] or type(error).__name__
+        if "scheduler-connection-lost" in detail:
+            detail = "the connection to the scheduler was lost"
         raise InputError(f"{cause}: {detail}", place) from None
 
 

@@ -47,6 +47,8 @@ def serve(
     """Answer tasks until their pipe is closed, and then end this process."""
     try:
         _detach()
+        # Once it has freed a block this large, glibc keeps one task's memory for the next.
+        bytes(1 << 24)
         work = None
         while True:
             task = receive(tasks)

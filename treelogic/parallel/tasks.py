@@ -87,6 +87,12 @@ def record(work: Work, task: object) -> Record:
     return Record(recorder.events.getvalue(), recorder.warned, error, value)
 
 
+def announce_endless_output() -> None:
+    """If a task is being recorded, give that up now: its output has to flow."""
+    if isinstance(sys.stdout, _Recorder):
+        raise _Overflow
+
+
 def portable(error: Exception) -> Exception:
     """The error in a form that another process can raise, and that holds no frames."""
     if isinstance(error, TreelogicError):
