@@ -199,6 +199,8 @@ class _Reader:
             raise InputError(f"{error}{hint}", self._place(at)) from None
 
     def _with_leftovers(self) -> list[Rule]:
+        if all(rule.weight is not None for rule in self.rules):
+            return self.rules
         sides, _, written = zip(*self.rules, strict=True)
         weights = with_leftovers(sides, written, lambda n: self._place(self.positions[n]))
         pairs = zip(self.rules, weights, strict=True)

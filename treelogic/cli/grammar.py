@@ -12,22 +12,20 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from grammars.cfg import CFG
-from grammars.fixpoints import INFINITY, Value
 from grammars.formats import Grammar, read_cfg, read_grammar
 from grammars.normal_forms import NormalForm, chomsky_form, quadratic_form
 from grammars.partition import (
-    approximately,
     exactly,
     format_value,
     normalise_grammar,
     partition_function,
 )
 from grammars.reduction import reduce_grammar
-from grammars.reports import GrammarReport, grammar_report
 from treebase.errors import InputError, Unsupported, printable, warn
 from treebase.text import STANDARD_INPUT
 from treebase.tree import EPSILON, Tree
 from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option
+from treelogic.cli.grammar_reports import json_value, report_fields, report_lines
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import add_encoding_option, natural_number, positive_integer
 from treelogic.cli.output import add_output_option, emit
@@ -36,7 +34,6 @@ from treelogic.json_text import json_line
 if TYPE_CHECKING:
     from parsing.formalisms import Formalism
 
-_SYMBOLS_NAMED = 10
 _SENTENCES_SHOWN = 10
 _MOST_BITS = 14_000  # Python neither writes nor reads integers of more than 4,300 digits.
 
@@ -82,76 +79,24 @@ def _json(**fields: object) -> str:
     return json_line(fields)
 
 
-def _number(value: Value) -> float | str:
-    """JSON has no infinity, so that is a string, as is any value that no float can hold."""
-    text = approximately(value)
-    return float(text) if not value or 1e-300 < value < 1e300 else text
-
-
 def _report(arguments: argparse.Namespace) -> bool:
-    """useless symbols, cycles, properness and consistency"""
+    """useless symbols, cycles, properness and consistency
+
+    examples:
+      treelogic grammar report examples/owls.pcfg
+      treelogic grammar report examples/copy.tag --json
+    """
     grammar = _read_any(arguments)
-    if not isinstance(grammar, CFG):
-        return _print(arguments, _facts(arguments, grammar))
-    report = grammar_report(grammar)
-    if not arguments.json:
-        return _print(arguments, _report_lines(report))
-    sums = {symbol: _number(value) for symbol, value in (report.improper or {}).items()}
-    total = report.partition
-    fields = {
-        **report._asdict(),
-        "improper": None if report.improper is None else sums,
-        "partition": None if total is None else _number(total),
-        "exact": None if total is None else exactly(total),
-        "proper": report.proper,
-        "consistent": report.consistent,
-    }
-    return _print(arguments, [_json(**fields)])
-
-
-def _facts(arguments: argparse.Namespace, grammar: "Grammar") -> Iterator[str]:
-    from parsing.formalisms import formalism_of
-
-    facts = {"kind": type(grammar).__name__, **formalism_of(grammar).facts()}
-    if arguments.json:
-        yield _json(**facts)
-        return
-    for name, fact in facts.items():
-        text = ("no", "yes")[fact] if isinstance(fact, bool) else fact
-        yield f"{name.replace('_', ' ')}: {_some(text) if isinstance(text, list) else text}"
-
-
-def _report_lines(report: GrammarReport) -> Iterator[str]:
-    yield f"start: {report.start}"
-    yield f"rules: {report.rules} ({report.useless_rules} useless)"
-    yield f"nonterminals: {report.nonterminals}"
-    yield f"words: {report.words}"
-    yield f"language: {report.language}"
-    yield f"Chomsky normal form: {'yes' if report.chomsky_form else 'no'}"
-    yield f"undefined: {_some(report.undefined)}"
-    yield f"unproductive: {_some(report.unproductive)}"
-    yield f"unreachable: {_some(report.unreachable)}"
-    yield f"nullable: {_some(report.nullable)}"
-    yield f"left-recursive: {_some(report.left_recursive)}"
-    yield f"cycles: {_some(['{' + _some(group) + '}' for group in report.cycles])}"
-    if report.improper is None or report.partition is None:
-        return
-    sums = [f"{symbol} sums to {format_value(total)}" for symbol, total in report.improper.items()]
-    yield f"proper: no ({_some(sums, ', ')})" if sums else "proper: yes"
-    if report.partition == INFINITY:
-        yield "consistent: no (the grammar diverges)"
-    else:
-        verdict = "yes" if report.consistent else "no"
-        yield f"consistent: {verdict} (Z = {format_value(report.partition)})"
-
-
-def _some(names: Sequence[str], separator: str = " ") -> str:
-    more = f" and {len(names) - _SYMBOLS_NAMED} more" if len(names) > _SYMBOLS_NAMED else ""
-    return separator.join(names[:_SYMBOLS_NAMED]) + more if names else "none"
+    lines = [json_line(report_fields(grammar))] if arguments.json else report_lines(grammar)
+    return _print(arguments, lines)
 
 
 def _reduce(arguments: argparse.Namespace) -> bool:
-    """the grammar without its useless rules"""
+    """the grammar without its useless rules
+
+    examples:
+      treelogic grammar reduce examples/telescope.cfg
+    """
     return _write(arguments, reduce_grammar(_read(arguments, "reduce")))
 
 
@@ -165,12 +110,22 @@ def _with_undo(parser: argparse.ArgumentParser) -> None:
 
 
 def _quadratic(arguments: argparse.Namespace) -> bool:
-    """an equivalent grammar with at most two symbols on each right-hand side"""
+    """an equivalent grammar with at most two symbols on each right-hand side
+
+    examples:
+      treelogic grammar quadratic examples/owls.pcfg
+    """
     return _normal_form(arguments, quadratic_form(_read(arguments, "quadratic")))
 
 
 def _cnf(arguments: argparse.Namespace) -> bool:
-    """an equivalent grammar in Chomsky normal form"""
+    """an equivalent grammar in Chomsky normal form
+
+    examples:
+      treelogic grammar cnf examples/owls.pcfg -o normal.pcfg
+      treelogic parse --grammar normal.pcfg --best 'old owls hoot' > normal.ptb
+      treelogic grammar cnf examples/owls.pcfg --undo normal.ptb
+    """
     return _normal_form(arguments, chomsky_form(_read(arguments, "cnf")))
 
 
@@ -179,7 +134,11 @@ def _with_cftg(parser: argparse.ArgumentParser) -> None:
 
 
 def _separate(arguments: argparse.Namespace) -> bool:
-    """an equivalent CFTG whose rules have one terminal over the parameters, or none"""
+    """an equivalent CFTG whose rules have one terminal over the parameters, or none
+
+    examples:
+      treelogic grammar normal-form examples/squares.cftg
+    """
     from grammars.cftg.normal_form import normal_form
     from grammars.cftg.syntax import CFTG
 
@@ -196,7 +155,11 @@ def _with_tag(parser: argparse.ArgumentParser) -> None:
 
 
 def _cftg(arguments: argparse.Namespace) -> bool:
-    """a linear monadic CFTG with the trees and weights of a TAG"""
+    """a linear monadic CFTG with the trees and weights of a TAG
+
+    examples:
+      treelogic grammar cftg examples/copy.tag
+    """
     from grammars.tag.syntax import TAG
 
     grammar = read_grammar(arguments.grammar, encoding=arguments.encoding)
@@ -228,9 +191,13 @@ def _undone(arguments: argparse.Namespace, form: NormalForm) -> Iterator[Tree]:
 
 
 def _partition(arguments: argparse.Namespace) -> bool:
-    """the total weight Z of the derivations from each nonterminal"""
+    """the total weight Z of the derivations from each nonterminal
+
+    examples:
+      treelogic grammar partition examples/branching.pcfg
+    """
     lines = (
-        _json(symbol=symbol, partition=_number(total), exact=exactly(total))
+        _json(symbol=symbol, partition=json_value(total), exact=exactly(total))
         if arguments.json
         else f"Z({symbol}) = {format_value(total)}"
         for symbol, total in partition_function(_read(arguments, "partition")).items()
@@ -248,7 +215,11 @@ def _with_locally(parser: argparse.ArgumentParser) -> None:
 
 
 def _normalise(arguments: argparse.Namespace) -> bool:
-    """a proper and consistent grammar, whose trees keep their ratios"""
+    """a proper and consistent grammar, whose trees keep their ratios
+
+    examples:
+      treelogic grammar normalise examples/branching.pcfg
+    """
     return _write(
         arguments, normalise_grammar(_read(arguments, "normalise"), locally=arguments.locally)
     )
@@ -258,20 +229,30 @@ def _with_generation(parser: argparse.ArgumentParser) -> None:
     _with_any_kind(parser)
     amount = parser.add_mutually_exclusive_group()
     amount.add_argument(
-        "--limit", metavar="K", type=positive_integer, help=f"default: {_SENTENCES_SHOWN}"
+        "--limit",
+        metavar="K",
+        type=positive_integer,
+        help=f"at most K sentences or trees (default: {_SENTENCES_SHOWN})",
     )
     amount.add_argument("--all", action="store_true", help="go on for as long as there are any")
     parser.add_argument("--max-length", metavar="N", type=natural_number, help="at most N words")
     parser.add_argument("--random", action="store_true", help="draw in proportion to the weights")
     parser.add_argument("--seed", metavar="N", type=int, help="make --random repeatable")
-    parser.add_argument("--trees", action="store_true", help="print a tree for each sentence")
+    parser.add_argument(
+        "--trees", action="store_true", help="answer with trees: one for each sentence"
+    )
     parser.add_argument(
         "--every-tree", action="store_true", help="list the trees instead, smallest first"
     )
 
 
 def _generate(arguments: argparse.Namespace) -> bool:
-    """sentences, shortest first or at random"""
+    """sentences, shortest first or at random
+
+    examples:
+      treelogic grammar generate examples/telescope.cfg --limit 5
+      treelogic grammar generate examples/owls.pcfg --random --seed 1 --trees
+    """
     if arguments.seed is not None and not arguments.random:
         raise InputError("--seed goes with --random")
     if arguments.every_tree and (arguments.random or arguments.max_length is not None):
