@@ -5,6 +5,7 @@ from fractions import Fraction
 from functools import cache
 
 from grammars.cfg import CFG, Symbol, Word
+from grammars.spelling import spelt_fraction
 from treebase.text import normalise
 from treebase.tree import EPSILON
 
@@ -50,6 +51,6 @@ def _visible(text: str) -> str:
 def format_weight(weight: Fraction) -> str:
     """A decimal if a short one is exact, else a fraction."""
     if 10**15 % weight.denominator:
-        return str(weight)
+        return spelt_fraction(weight)
     decimal = f"{float(weight):.15f}".rstrip("0") if weight < 1 else ""
-    return decimal if weight and decimal and Fraction(decimal) == weight else str(weight)
+    return decimal if weight and decimal and Fraction(decimal) == weight else spelt_fraction(weight)

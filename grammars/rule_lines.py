@@ -107,6 +107,8 @@ def rule_file(text: str, source: str, name: str = NAME) -> RuleFile:
 def alternatives(line: Sequence[Token], marks: Sequence[str] = ARROWS) -> Iterator[Alternative]:
     """The right-hand sides of a line whose second token is one of the `marks`."""
     if len(line) < 2 or line[1].text not in marks:
+        if line[0].text in marks:
+            raise line[0].error(f"nothing stands before '{line[0].text}'")
         raise line[:2][-1].error(f"expected '{marks[0]}' after {line[0].text}")
     current = Alternative(line[1], [], None)
     for token in line[2:]:

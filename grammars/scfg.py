@@ -16,6 +16,7 @@ from grammars.rule_lines import (
     shared_weights,
     warn_of_missing,
 )
+from grammars.spelling import spelt_fraction
 from treebase.text import PathLike, read_text, source_name
 from treebase.tree import EPSILON
 
@@ -50,7 +51,7 @@ class SynchronousRule(NamedTuple):
         names = iter(linked)
         source = " ".join(next(names) if isinstance(s, str) else _quoted(s) for s in self.source)
         target = " ".join(linked[s] if isinstance(s, int) else _quoted(s) for s in self.target)
-        weight = "" if self.weight is None else f" [{self.weight}]"
+        weight = "" if self.weight is None else f" [{spelt_fraction(self.weight)}]"
         return f"{self.lhs} -> {source or EPSILON} => {target or EPSILON}{weight}"
 
 

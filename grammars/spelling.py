@@ -8,6 +8,8 @@ import sys
 from fractions import Fraction
 from functools import lru_cache
 
+from treebase.errors import Unsupported
+
 QUOTED = r"""(?:'(?:[^'\\\n]|\\.)*+'|"(?:[^"\\\n]|\\.)*+")"""
 NUMBER = r"[+-]?(?:\d+/\d+|(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?)"
 CODE_POINT = r"u\{([0-9a-fA-F]*)\}"
@@ -60,3 +62,11 @@ def weight_of(text: str) -> Fraction:
     if weight.numerator < 0:
         raise Misspelt("a weight cannot be negative")
     return weight
+
+
+def spelt_fraction(weight: Fraction) -> str:
+    """The weight as `1/3` or `2`. One that `weight_of` could not read back is `Unsupported`."""
+    try:
+        return str(weight)
+    except ValueError:
+        raise Unsupported("the exact weight of a rule is too long for a file") from None

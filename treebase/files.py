@@ -90,4 +90,7 @@ def _removed_afterwards(draft: str) -> Iterator[None]:
 
 
 def _open(path: PathLike, mode: str, binary: bool) -> IO[Any]:
-    return open(path, mode + "b") if binary else open(path, mode, encoding="utf-8", newline="\n")
+    if binary:
+        return open(path, mode + "b")
+    # A file's name need not be UTF-8, and is then spelt as on standard output.
+    return open(path, mode, encoding="utf-8", errors="backslashreplace", newline="\n")

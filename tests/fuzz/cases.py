@@ -2,12 +2,13 @@
 
 import random
 import shlex
+import sys
 import tempfile
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from tests.fuzz.flags import more_flags
+from tests.fuzz.flags import more_flags, output_flags
 from tests.fuzz.indexes import corrupt
 from tests.fuzz.languages import expand
 from tests.fuzz.mutations import mutate, repack
@@ -63,7 +64,7 @@ def _formula_jobs(formula):
     return [
         *[f"query {formula} «view» examples/sample.ptb"] * 2,
         f"query {formula} «view» examples/sample.conllu",
-        f"query {formula} --explain > out.txt query --explain -f out.txt",
+        f"query {formula} --explain",
         f"check {formula} «json» examples/sample.ptb",
         f"sat {formula} «json»",
         f"sat {formula} --labels one --models 2",
@@ -80,13 +81,13 @@ def _formula_jobs(formula):
 _GRAMMAR_JOBS = [
     *["parse --grammar FILE «constraint» «answer» WORDS"] * 6,
     *["grammar «tool» FILE"] * 3,
-    "parse --grammar FILE --forest grammar WORDS > out.pcfg grammar report out.pcfg",
     "grammar «tree-rewriting» FILE > out.cftg grammar report out.cftg",
     "parse --grammar FILE --lattice loop.att «answer»",
     "sat --grammar FILE --pdl '<down*>(A & <right>true)'",
 ]
 _CFG_JOBS = [
     *_GRAMMAR_JOBS,
+    "parse --grammar FILE --forest grammar WORDS > out.pcfg grammar report out.pcfg",
     "parse --grammar FILE --algorithm earley --trace WORDS",
     "parse --grammar FILE --tagged «answer» 'a/A b/S'",
     "mps FILE «json»",
@@ -111,6 +112,8 @@ _TAGGER_JOBS = [
     "tagger score --model FILE «json» examples/headlines.ptb",
     "parse --grammar examples/headlines.pcfg --tagger FILE --best WORDS",
 ]
+# Only Linux takes a name that is not UTF-8.
+_ODD_STEMS = ['in put\x1b\n"', "in\udce9" if sys.platform == "linux" else "iné"]
 _MODEL = '{"format": "treelogic tagger", "version": 1, "column": null, '
 
 READERS = {
@@ -226,6 +229,8 @@ READERS = {
         ["inversion.scfg:one two three", "verb-final.scfg:the owl sees a mouse in the barn"],
         [
             *["translate --grammar FILE «constraint» «translation» WORDS"] * 3,
+            "translate --grammar FILE --forest grammar WORDS"
+            " > out.scfg translate --grammar out.scfg a",
             "translate --grammar FILE --reverse «translation» WORDS",
             "translate --grammar FILE --target 'b a' «translation» WORDS",
             "translate --grammar FILE --lattice loop.att «translation»",
@@ -316,7 +321,9 @@ def make_case(name, seed):
     words = shlex.split(expand(rng, command))
     if name == "flags":
         words, sequel = words + more_flags(rng, words), ""
-    file_name = f"input{reader.suffix}"
+    elif rng.random() < 0.15:
+        words += output_flags(words)
+    file_name = rng.choice(["input"] * 20 + _ODD_STEMS) + reader.suffix
     # An argument can hold any byte but NUL.
     text = data.replace(b"\0", b"").decode(errors="surrogateescape")
     filled = {"FILE": file_name, "TEXT": text, "WORDS": sentence}

@@ -28,7 +28,12 @@ _LEFT_OUT = {"--help", "--jobs", "--scheduler"}
 
 def more_flags(rng, words):
     """One to three flags with their values, which need not suit each other or the input."""
-    actions = _actions().get(" ".join(words[:2]), _actions()[words[0]])
+    actions = [
+        action
+        for action in _actions(words)
+        if _LEFT_OUT.isdisjoint(action.option_strings)
+        if action.nargs == 0 or action.choices or action.metavar in _VALUES
+    ]
     added = []
     for action in rng.choices(actions, k=rng.choice([1, 1, 1, 2, 3])) if actions else []:
         flag = rng.choice(action.option_strings)
@@ -37,14 +42,17 @@ def more_flags(rng, words):
     return added
 
 
+def output_flags(words):
+    """What sends the command's result to a file, if anything does."""
+    flags = {flag for action in _actions(words) for flag in action.option_strings}
+    return [word for flag in flags & {"--output", "--html"} for word in (flag, f"out.{flag[2:]}")]
+
+
+def _actions(words):
+    parser = _parsers().get(" ".join(words[:2]), _parsers()[words[0]])
+    return [action for action in parser._actions if action.option_strings]
+
+
 @cache
-def _actions():
-    return {
-        parser.prog.removeprefix("treelogic "): [
-            action
-            for action in parser._actions
-            if action.option_strings and _LEFT_OUT.isdisjoint(action.option_strings)
-            if action.nargs == 0 or action.choices or action.metavar in _VALUES
-        ]
-        for parser in all_parsers()
-    }
+def _parsers():
+    return {parser.prog.removeprefix("treelogic "): parser for parser in all_parsers()}

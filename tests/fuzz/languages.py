@@ -32,7 +32,8 @@ _SHARED = {
     "N": "S¦S¦A¦B",
     "w": "a¦a¦b",
     "word": "«w»␣",
-    "p": "0.5¦0.5¦0.25¦1¦0.1¦1/3¦0¦2¦1e-200¦1e200¦0.999999999999",
+    "p": "0.5¦0.5¦0.25¦1¦0.1¦1/3¦0¦2¦1e-200¦1e200¦0.999999999999¦«long»",
+    "long": f"0.3¦1/{'7' * 3000}¦1/{'3' * 2999}1",
     "weight": "¦¦¦[0.25]¦[«p»]",
     "k": "1¦2¦3¦0",
 }
@@ -138,7 +139,7 @@ _OPTIONS = {
     "json": "¦--json",
     "view": """¦--json¦--csv¦--count¦--show words¦--show drawing¦--show kwic¦--show tree --pretty
         --by label¦--by word¦--bindings¦--trees --invert¦--table¦--show subtree --where
-        --html out.html""",
+        --picture svg¦--picture latex""",
     "question": """--pdl true¦--pdl '<next*>head'¦--pdl '<(down; up; right)*>@NP | lemma=a'
         --pdl 'within(<prev>/./)'¦--mso 'x down y & leaf(y)'¦--tregex '__=a .. (__ $ =a)'
         --tregex '__ <# __=h'¦--mso 'forall y. y in Y <=> x down y'""",
@@ -147,7 +148,7 @@ _OPTIONS = {
     "answer": """¦--count¦--all --limit 5¦--best¦--best --beam 2¦--nbest 3¦--total¦--posteriors
         --total --semiring exact¦--total --semiring tropical¦--sample 2 --seed 1¦--forest grammar
         --forest dot¦--prefix --total¦--json¦--json --best¦--json --total¦--count --unit trees
-        --show derivation¦--show dependencies¦--html out.html""",
+        --show derivation¦--show dependencies¦--picture svg¦--picture latex""",
     "translation": "¦--count¦--best¦--nbest 3¦--total¦--forest grammar¦--json¦--pairs --count",
     "rewriting": "reduce¦cnf¦quadratic¦normalise¦normalise --locally",
     "tree-rewriting": "normal-form¦cftg",

@@ -18,7 +18,7 @@ from treebase.errors import TreelogicError
 from treelogic.cli import main as command_line
 
 _CONTROL = re.compile(r"[\0-\x08\x0b-\x1f\x7f-\x9f]")
-_CAUSE = re.compile(r"(error|unknown): .*[^\s:]$", re.MULTILINE)
+_CAUSE = re.compile(r"(error|unknown): (?!\S*: *$).*\w", re.MULTILINE)
 
 
 class Verdict(NamedTuple):
@@ -106,7 +106,8 @@ def _fault(case, status, output, messages, reported):
         return "recursion on the depth of the input"
     if _CONTROL.search(messages):
         return "a control character in a message"
-    if "--json" in case.words and status < 2 and not _is_json_lines(output):
+    is_json = "--json" in case.words and "--explain" not in case.words
+    if is_json and status < 2 and not _is_json_lines(output):
         return "output that is not JSON"
     if re.search(r"\bnan\b", output) and b"nan" not in case.data.lower():
         return "a weight that is not a number"

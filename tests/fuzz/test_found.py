@@ -56,3 +56,44 @@ def test_emit_ignores_no_flag(cli, flag):
     refused = cli("sat", "--pdl", "a", "--emit", "mona", flag)
     assert (refused.status, refused.out) == (2, "")
     assert "and --emit do not go together" in refused.err
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.ab", ": s"), ("a.scfg", "-> 'a' => 'b'")])
+def test_a_rule_without_a_left_side(cli, tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    refused = cli("translate" if name == "a.scfg" else "parse", "--grammar", tmp_path / name, "a")
+    assert f"{name}:1:1: nothing stands before '{text.split()[0]}'" in refused.err
+
+
+SMALL, SMALLER = f"[1/{'7' * 4000}]", f"[1/{'7' * 4000}1]"
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "command"),
+    [
+        ("a.pcfg", f"S -> 'a' {SMALL} | 'b' {SMALLER} | 'c'", "grammar cnf"),
+        ("a.cftg", f"S -> a {SMALL} | b {SMALLER} | c", "grammar normal-form"),
+        ("a.cftg", f"S -> a {SMALL} | b {SMALLER} | c", "parse c --forest grammar --grammar"),
+        ("a.tag", f"t: (S V+) {SMALL}\nword c: t {SMALLER}", "grammar cftg"),
+        (
+            "a.scfg",
+            f"S -> 'a' => 'a' {SMALL} | 'b' => 'b' {SMALLER} | 'c' => 'c'",
+            "translate c --forest grammar --grammar",
+        ),
+    ],
+    ids=lambda value: value[:13],
+)
+def test_a_weight_that_could_not_be_read_back_is_not_written(cli, tmp_path, name, text, command):
+    (tmp_path / name).write_text(text)
+    refused = cli(*command.split(), tmp_path / name)
+    assert refused.status == 2
+    assert "the exact weight of a rule is too long for a file" in refused.err
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux takes such a name")
+def test_a_file_name_that_is_not_utf_8_is_written_as_it_is_printed(cli, tmp_path):
+    (source := tmp_path / "caf\udce9.ptb").write_text("(S (N tea))")
+    assert cli("convert", source, "--output", tmp_path / "out").status == 0
+    written = (tmp_path / "out").read_text()
+    assert "caf\\udce9" in written
+    assert written == cli("convert", source).out

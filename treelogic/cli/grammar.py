@@ -35,7 +35,6 @@ if TYPE_CHECKING:
     from parsing.formalisms import Formalism
 
 _SENTENCES_SHOWN = 10
-_MOST_BITS = 14_000  # Python neither writes nor reads integers of more than 4,300 digits.
 
 
 def _with_grammar(parser: argparse.ArgumentParser, files: str = "a .cfg or .pcfg file") -> None:
@@ -63,9 +62,6 @@ def _read_any(arguments: argparse.Namespace) -> "Grammar":
 
 
 def _write(arguments: argparse.Namespace, grammar: CFG) -> bool:
-    for lhs, _, weight in grammar.rules:
-        if weight and max(weight.as_integer_ratio()).bit_length() > _MOST_BITS:
-            raise Unsupported(f"the exact weight of a rule for {lhs} is too long for a file")
     emit(arguments, str(grammar).splitlines(keepends=True))
     return True
 
