@@ -2,6 +2,7 @@ from .bilexical import BilexicalCFG as BilexicalCFG
 from .cfg import CFG as CFG
 from .cfg import Rule as Rule
 from .cfg import Word as Word
+from .cftg.syntax import CFTG as CFTG
 from .formats import parse_grammar as parse_grammar
 from .formats import read_grammar as read_grammar
 from .formats import write_grammar as write_grammar

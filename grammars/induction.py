@@ -12,7 +12,7 @@ from grammars.lexicon import class_counts, smoothed
 from grammars.markov import MarkovCounts
 from grammars.penn_splits import add_penn_splits
 from grammars.training import Node, formula_marks, training_trees
-from logic.heads import collins_table
+from logic.heads import HeadRules, collins_table, head_table
 from logic.syntax import Formula
 from treebanks.corpus import Corpus
 from treebanks.heads import HeadTable, head_child
@@ -49,7 +49,7 @@ class Induction:
     """Add classes for the words that were not seen."""
     refine: Mapping[str, Formula] = field(default_factory=dict)
     """Refine by each name the nodes where its formula holds, in the trees as they are given."""
-    heads: HeadTable | None = None
+    head_rules: HeadRules = None
     """For `lexicalise` and formulas. The default is Collins's table."""
 
     def __post_init__(self) -> None:
@@ -78,13 +78,14 @@ def induce(trees: Corpus | Iterable[Tree], options: Induction | None = None) -> 
     """
     options = options or Induction()
     corpus = trees if isinstance(trees, Corpus) else Corpus.from_trees(trees)
-    marks = formula_marks(corpus, options.refine, options.heads) if options.refine else {}
+    heads = head_table(options.head_rules)
+    marks = formula_marks(corpus, options.refine, heads) if options.refine else {}
     labels = {corpus.label(n) for n, end in enumerate(corpus.ends) if end > n + 1}
     shape = _shape_for(labels)
     trees_of_nodes = training_trees(
         corpus, strip_tags=options.strip_tags, strip_traces=options.strip_traces, marks=marks
     )
-    counts, roots = _count(trees_of_nodes, shape, options)
+    counts, roots = _count(trees_of_nodes, shape, options, heads)
     start = _join_roots(roots, counts, labels, shape)
     if options.smooth or options.unknown_words:
         _estimate_lexicon(counts, shape, options)
@@ -98,7 +99,7 @@ def induce(trees: Corpus | Iterable[Tree], options: Induction | None = None) -> 
 
 
 def _count(
-    trees: Iterable[list[Node]], shape: Shape, options: Induction
+    trees: Iterable[list[Node]], shape: Shape, options: Induction, heads: HeadTable | None
 ) -> tuple[_Counts, Counter[str]]:
     """The uses of each rule, and of each nonterminal as a root."""
     counts: _Counts = defaultdict(float)
@@ -106,7 +107,7 @@ def _count(
     chains = None if options.markov is None else MarkovCounts(options.markov, shape.part)
     for nodes in trees:
         checkpoint()
-        _annotate(nodes, options)
+        _annotate(nodes, options, heads)
         names = {n: shape.refinement.join([n.label, *n.marks, *n.ancestors]) for n in nodes}
         roots[names[nodes[-1]]] += 1
         for node in reversed(nodes):
@@ -131,7 +132,7 @@ def _shape_for(labels: Iterable[str]) -> Shape:
     return Shape(next(free), next(free))
 
 
-def _annotate(nodes: Sequence[Node], options: Induction) -> None:
+def _annotate(nodes: Sequence[Node], options: Induction, heads: HeadTable | None) -> None:
     if options.penn_splits:
         add_penn_splits(nodes)
     head_words: dict[Node, str] = {}
@@ -144,7 +145,7 @@ def _annotate(nodes: Sequence[Node], options: Induction) -> None:
             ancestor = ancestor.parent
         if options.lexicalise:
             labels = [child.label for child in node.children]
-            head = node.children[head_child(options.heads or collins_table(), node.label, labels)]
+            head = node.children[head_child(heads or collins_table(), node.label, labels)]
             head_words[node] = head_words.get(head, head.label)
             if node.parent is not None:
                 node.marks.append(head_words[node])

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
 from logic.atoms import Category, Label
 from logic.pdl.syntax import (
@@ -26,6 +26,9 @@ from treebase.text import PathLike
 if TYPE_CHECKING:
     from treebanks.heads import HeadRule, HeadTable
 
+HeadRules: TypeAlias = "HeadTable | PathLike | None"
+"""What the public `head_rules=` takes: a table, its file, or None for Collins's."""
+
 
 def resolve_heads(formula: Formula, table: "HeadTable | None" = None) -> Formula:
     """The formula, in any logic, with the table's definition for `head`. The default table is
@@ -35,13 +38,13 @@ def resolve_heads(formula: Formula, table: "HeadTable | None" = None) -> Formula
     return substitute(formula, {HEAD: head_formula(table or collins_table())})
 
 
-def head_table(path: PathLike | None, encoding: str | None = None) -> "HeadTable | None":
-    """The head rules in a file, if one is given."""
-    if path is None:
+def head_table(rules: HeadRules, encoding: str | None = None) -> "HeadTable | None":
+    """The table that is given, itself or as a file, if any is."""
+    if rules is None:
         return None
-    from treebanks.heads import read_head_table
+    from treebanks.heads import HeadTable, read_head_table
 
-    return read_head_table(path, encoding=encoding)
+    return rules if isinstance(rules, HeadTable) else read_head_table(rules, encoding=encoding)
 
 
 @cache

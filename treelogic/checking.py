@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from logic.atoms import Label
 from logic.constraints import Constraint, offenders
 from logic.formula_files import read_constraints
-from logic.heads import head_table
+from logic.heads import HeadRules, head_table
 from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus, Vocabulary
 from treebase.errors import InputError, Unsupported, warn
@@ -49,7 +49,7 @@ def check(
     constraints: Iterable[Constraint] | PathLike,
     corpus: Corpus | Tree | Iterable[Any],
     *,
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> Iterator[Judgement]:
     """A judgement of each tree, by the constraints or by those of a formula file."""
     listed = list(

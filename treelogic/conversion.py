@@ -5,10 +5,10 @@ from collections.abc import Callable, Iterable, Iterator
 from functools import cache, lru_cache, partial
 from pathlib import PurePath
 
-from logic.heads import collins_table
+from logic.heads import HeadRules, collins_table, head_table
 from treebanks.corpus import Corpus
 from treebanks.empty_elements import unspoken_leaves
-from treebanks.heads import HeadTable, head_child
+from treebanks.heads import head_child
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
 from treebase.tree import EPSILON, Tree
@@ -17,7 +17,7 @@ _SPACE = re.compile(r"\s+")
 _HEAD, _DEPREL = 6, 7
 
 
-def to_conllu(trees: Corpus | Iterable[Tree], *, heads: HeadTable | None = None) -> Iterator[str]:
+def to_conllu(trees: Corpus | Iterable[Tree], *, head_rules: HeadRules = None) -> Iterator[str]:
     """Each tree's CoNLL-U, with the blank line that ends it. The default table is Collins's.
 
     A word depends on the head word of the lowest phrase that it does not head itself. Empty
@@ -25,7 +25,7 @@ def to_conllu(trees: Corpus | Iterable[Tree], *, heads: HeadTable | None = None)
     A tree that has nothing else is skipped with a warning. Takes linear time.
     """
     corpus = trees if isinstance(trees, Corpus) else Corpus.from_trees(trees)
-    choose = cache(partial(head_child, heads or collins_table()))
+    choose = cache(partial(head_child, head_table(head_rules) or collins_table()))
     for index in range(len(corpus)):
         checkpoint()
         file, number = corpus.files[corpus.tree_files[index]], corpus.tree_numbers[index]

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterable
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from logic.heads import head_table, resolve_heads
+from logic.heads import HeadRules, head_table, resolve_heads
 from logic.mso.syntax import Mso, existential_closure
 from logic.pdl.evaluate import Evaluator, Optimisations
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus
-from treebase.text import PathLike
 from treebase.tree import Tree
 from treelogic.exchange import as_corpus
 from treelogic.results.absent import warn_of_absent_labels
@@ -25,13 +24,13 @@ def query(
     corpus: Corpus | Tree | Iterable[Any],
     *,
     bindings: bool = False,
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> Matches:
     """The nodes at which a PDL formula or Tregex pattern holds, or the values that satisfy an MSO
     formula's free variables. An MSO sentence matches whole trees, at their roots.
 
     Text is read as PDL, and the trees may be NLTK's. With `bindings`, a pattern has a match for
-    each way in which it fits. `head_rules` is a file to use in place of Collins's table.
+    each way in which it fits. `head_rules` is a table or file to use in place of Collins's table.
     A plain label that occurs nowhere in the corpus gets a warning.
     """
     if isinstance(formula, str):

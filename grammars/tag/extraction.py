@@ -14,7 +14,7 @@ from typing import TypeAlias
 
 from grammars import training
 from grammars.tag.syntax import TAG, Adjunction, Elementary, Entry, Node
-from logic.heads import collins_table
+from logic.heads import HeadRules, collins_table, head_table
 from treebanks.corpus import Corpus
 from treebanks.heads import HeadTable, head_child
 from treebase.budget import checkpoint
@@ -31,17 +31,17 @@ _FREE = Adjunction()
 def induce_tag(
     trees: Corpus | Iterable[Tree],
     *,
-    heads: HeadTable | None = None,
+    head_rules: HeadRules = None,
     strip_tags: bool = False,
     strip_traces: bool = False,
 ) -> TAG:
-    """A TAG that derives each of the trees, in time linear in them. `heads` defaults to Collins's.
+    """A TAG that derives each of the trees, in time linear in them.
 
     Weights are relative frequencies: of a tree among those that fit its site, of a word among the
     anchors of its tree, and of adjunction among the nodes with a label.
     """
     corpus = trees if isinstance(trees, Corpus) else Corpus.from_trees(trees)
-    table = heads or collins_table()
+    table = head_table(head_rules) or collins_table()
     uses: Counter[tuple[_Template, str | None]] = Counter()
     tops: Counter[tuple[_Template, str | None]] = Counter()
     for nodes in training.training_trees(

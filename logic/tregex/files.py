@@ -36,7 +36,7 @@ def read_patterns(
         # What precedes the pattern is blanked, so that an error has its place in the file.
         padded = re.sub(".", " ", text[:start]) + text[start:end]
         try:
-            formula = parse_tregex(padded, source, macros=defined, ignore_case=ignore_case)
+            formula = parse_tregex(padded, source=source, macros=defined, ignore_case=ignore_case)
         except InputError as error:
             at = error.place
             if at is None or at.line_text is None or at.line != place.line:

@@ -33,8 +33,8 @@ _Goal: TypeAlias = tuple[Callable[[], Any], int]
 
 def parse_tregex(
     text: str,
-    source: str = "<pattern>",
     *,
+    source: str = "<pattern>",
     macros: Mapping[str, str] | None = None,
     ignore_case: bool = False,
 ) -> Formula:

@@ -212,7 +212,7 @@ def test_generated_treebanks_are_derivable():
     for seed in range(60):
         random = Random(seed)
         trees = [tree(random, 2) for _ in range(3)]
-        grammar = induce_tag(trees, heads=heads)
+        grammar = induce_tag(trees, head_rules=heads)
         auxiliary += len(grammar.adjoinable)
         above = grammar.start == "ROOT"
         assert_derives(grammar, [Tree("ROOT", [t]) if above else t for t in trees])

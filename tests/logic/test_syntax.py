@@ -68,7 +68,7 @@ def test_atoms(text, atom):
 )
 def test_errors_give_place_and_cause(text, message):
     with pytest.raises(InputError, match=message):
-        parse_pdl(text, "f")
+        parse_pdl(text, source="f")
 
 
 def test_printing_parses_back():

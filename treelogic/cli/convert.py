@@ -40,7 +40,7 @@ def run(arguments: argparse.Namespace) -> bool:
 def _trees(arguments: argparse.Namespace) -> bool:
     heads = head_table(arguments.head_rules, arguments.encoding)
     with treebank_chunks(arguments, streaming=arguments.output == "-") as chunks:
-        emit(arguments, (text for chunk in chunks for text in to_conllu(chunk, heads=heads)))
+        emit(arguments, (text for chunk in chunks for text in to_conllu(chunk, head_rules=heads)))
     return True
 
 

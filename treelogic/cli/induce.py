@@ -71,7 +71,7 @@ def run(arguments: argparse.Namespace) -> bool:
     options = replace(
         PRESET if arguments.preset else Induction(),
         refine=_refinements(arguments),
-        heads=head_table(arguments.head_rules, arguments.encoding),
+        head_rules=head_table(arguments.head_rules, arguments.encoding),
         **{name: value for name, value in given.items() if value is not None},
     )
     with reading_progress(streaming=False) as progress:
@@ -87,7 +87,7 @@ def run(arguments: argparse.Namespace) -> bool:
 
         tag = induce_tag(
             corpus,
-            heads=options.heads,
+            head_rules=options.head_rules,
             strip_tags=options.strip_tags,
             strip_traces=options.strip_traces,
         )
@@ -131,7 +131,7 @@ def _refinements(arguments: argparse.Namespace) -> dict[str, Formula]:
         for value in values:
             if not (found := re.fullmatch(r"\s*([\w-]+)\s*=(.*)", value, re.DOTALL)):
                 raise InputError(f"{flag} takes a name, '=' and a formula, not '{value}'")
-            named.append((found[1], parse(found[2], f"{flag} {found[1]}")))
+            named.append((found[1], parse(found[2], source=f"{flag} {found[1]}")))
     for path in arguments.refine_file:
         named += [(c.name, c.formula) for c in read_constraints(path, encoding=arguments.encoding)]
     formulas: dict[str, Formula] = {}

@@ -113,7 +113,7 @@ def _read_tregex(arguments: argparse.Namespace, flag: str, value: str) -> "list[
         from logic.tregex.files import read_patterns
 
         return read_patterns(value, encoding=arguments.encoding, **options)
-    return [Constraint(" ".join(value.split()), parse_tregex(value, flag, **options))]
+    return [Constraint(" ".join(value.split()), parse_tregex(value, source=flag, **options))]
 
 
 def _read_logic(
@@ -129,7 +129,10 @@ def _read_logic(
         return list(read_constraints(value, encoding=arguments.encoding, closed=closed))
     from logic.parser import parse_mso, parse_pdl
 
-    formula = parse_mso(value, flag, closed=closed) if flag == "--mso" else parse_pdl(value, flag)
+    if flag == "--mso":
+        formula = parse_mso(value, source=flag, closed=closed)
+    else:
+        formula = parse_pdl(value, source=flag)
     return [Constraint(" ".join(value.split()), formula)]
 
 
@@ -168,7 +171,12 @@ def add_encoding_option(parser: argparse.ArgumentParser) -> None:
 
 def add_budget_options(parser: argparse.ArgumentParser) -> None:
     group = parser.add_argument_group("budget (exit status 3 when it runs out)")
-    group.add_argument("--timeout", metavar="SECONDS", type=_seconds, help="default: none")
+    group.add_argument(
+        "--timeout",
+        metavar="SECONDS",
+        type=_seconds,
+        help="give up after this long (default: never)",
+    )
     group.add_argument(
         "--max-memory",
         metavar="SIZE",

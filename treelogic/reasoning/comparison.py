@@ -4,13 +4,13 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
 from logic.definitions import renamed
+from logic.heads import HeadRules
 from logic.labels.classes import LabelMode
 from logic.mso.syntax import Mso, free_variables, is_set
 from logic.sentences import as_query
 from logic.syntax import And, Formula, Not
 from treebase.display import Drawable
 from treebase.errors import InputError, warn
-from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms, Verdict, verdict_from, verdict_on
 from treelogic.reasoning.setting import Setting, formula_of
 
@@ -44,7 +44,7 @@ def compare(
     labels: LabelMode = "one",
     grammar: "Grammar | None" = None,
     axioms: Axioms = (),
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> Comparison:
     """Compare two PDL, MSO or Tregex queries by what they select. Text is read as PDL.
 

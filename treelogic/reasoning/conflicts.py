@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from logic.constraints import Constraint
+from logic.heads import HeadRules
 from logic.labels.classes import LabelMode
-from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms
 from treelogic.reasoning.setting import Setting
 
@@ -20,7 +20,7 @@ def minimal_conflict(
     labels: LabelMode | None = None,
     grammar: "Grammar | None" = None,
     axioms: Axioms = (),
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> list[Constraint] | None:
     """Constraints and axioms that no tree satisfies together, but does without any one of them.
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeAlias
 
 from logic.constraints import Constraint
+from logic.heads import HeadRules
 from logic.labels.classes import LabelMode
 from logic.models import Models
 from logic.sentences import negated
@@ -12,7 +13,6 @@ from logic.syntax import Formula
 from logic.witnesses import Bindings, solution
 from treebase.display import Drawable
 from treebase.errors import InternalError, WitnessTooLarge, warn
-from treebase.text import PathLike
 from treebase.tree import Tree
 from treelogic.reasoning.setting import Setting, formula_of
 
@@ -46,7 +46,7 @@ def sat(
     labels: LabelMode | None = None,
     grammar: "Grammar | None" = None,
     axioms: Axioms = (),
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> Verdict:
     """Whether some finite tree, of the grammar if there is one, satisfies formula and axioms.
 
@@ -66,7 +66,7 @@ def counterexample(
     labels: LabelMode | None = None,
     grammar: "Grammar | None" = None,
     axioms: Axioms = (),
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> Verdict:
     """Whether the formula fails on some tree, and which. It is valid if the verdict is false.
 
@@ -83,7 +83,7 @@ def models(
     labels: LabelMode | None = None,
     grammar: "Grammar | None" = None,
     axioms: Axioms = (),
-    head_rules: PathLike | None = None,
+    head_rules: HeadRules = None,
 ) -> Iterator[Tree]:
     """Every tree that `sat` could give, once, those with the fewest nodes first.
 

@@ -6,7 +6,7 @@ from itertools import takewhile
 from typing import TYPE_CHECKING, Self
 
 from logic.constraints import Constraint, conjunction_of
-from logic.heads import head_table, resolve_heads
+from logic.heads import HeadRules, head_table, resolve_heads
 from logic.labels.classes import LabelMode
 from logic.models import Models, SizeObserver, models_of
 from logic.parser import parse_pdl
@@ -14,7 +14,6 @@ from logic.sentences import core_logic, universal_closure
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebase.errors import InputError
-from treebase.text import PathLike
 from treebase.tree import Tree
 
 if TYPE_CHECKING:
@@ -42,7 +41,7 @@ class Setting:
         labels: LabelMode | None,
         grammar: "Grammar | None",
         axioms: Iterable[Constraint | Formula | str],
-        head_rules: PathLike | None,
+        head_rules: HeadRules,
     ) -> Self:
         """The setting of a question about these formulas. The default is one label a node if a
         grammar or a Tregex pattern takes part, and else any set."""
