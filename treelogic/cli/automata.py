@@ -125,7 +125,11 @@ def _evidence(arguments: Arguments, find: Callable[[], Tree | None]) -> tuple[bo
 
 @_operation("subset", _A, _B, *_QUESTION)
 def _subset(arguments: Arguments) -> bool:
-    """is A's language within B's? If not, show a tree that only A accepts"""
+    """is A's language within B's? If not, show a tree that only A accepts
+
+    examples:
+      treelogic automata subset examples/true.timbuk examples/boolean.timbuk
+    """
     found, tree = _evidence(arguments, partial(explicit.counterexample, *_read_all(arguments)))
     text = "not included: the first accepts a tree that the second rejects" if found else "included"
     _say(arguments, text, included=not found, counterexample=tree)
@@ -134,7 +138,11 @@ def _subset(arguments: Arguments) -> bool:
 
 @_operation("equivalent", _A, _B, *_QUESTION)
 def _equivalent(arguments: Arguments) -> bool:
-    """do A and B accept the same trees? If not, show one that only one accepts"""
+    """do A and B accept the same trees? If not, show one that only one accepts
+
+    examples:
+      treelogic automata equivalent examples/true.timbuk examples/boolean.timbuk
+    """
     first, second = _read_all(arguments)
     for side, pair in (("first", (first, second)), ("second", (second, first))):
         found, tree = _evidence(arguments, partial(explicit.counterexample, *pair))
@@ -148,7 +156,11 @@ def _equivalent(arguments: Arguments) -> bool:
 
 @_operation("accepts", _A, _TREES, *_QUESTION)
 def _accepts(arguments: Arguments) -> bool:
-    """does A accept every one of these trees? Show the answer for each"""
+    """does A accept every one of these trees? Show the answer for each
+
+    examples:
+      echo '(or 0 (not 0))' | treelogic automata accepts examples/true.timbuk -
+    """
     automaton, answers = _read(arguments), set()
     # Brackets spell a set of labels as one label.
     letters = {symbol.label: symbol.letter for symbol in automaton.symbols}
@@ -165,7 +177,11 @@ def _accepts(arguments: Arguments) -> bool:
 
 @_operation("empty", _A, *_QUESTION)
 def _empty(arguments: Arguments) -> bool:
-    """is the language empty? If not, show a smallest tree"""
+    """is the language empty? If not, show a smallest tree
+
+    examples:
+      treelogic automata empty examples/true.timbuk
+    """
     found, tree = _evidence(arguments, partial(explicit.smallest_tree, _read(arguments)))
     _say(arguments, "not empty" if found else "empty", empty=not found, witness=tree)
     return not found
@@ -173,7 +189,11 @@ def _empty(arguments: Arguments) -> bool:
 
 @_operation("finite", _A, *_QUESTION)
 def _finite(arguments: Arguments) -> bool:
-    """is the language finite?"""
+    """is the language finite?
+
+    examples:
+      treelogic automata finite examples/true.timbuk
+    """
     finite = explicit.is_finite(_read(arguments))
     _say(arguments, "finite" if finite else "infinite", finite=finite)
     return finite
@@ -181,7 +201,11 @@ def _finite(arguments: Arguments) -> bool:
 
 @_operation("local", _A, _JSON)
 def _local(arguments: Arguments) -> bool:
-    """is the language local? If not, show a tree that its local hull adds"""
+    """is the language local? If not, show a tree that its local hull adds
+
+    examples:
+      treelogic automata local examples/true.timbuk
+    """
     automaton = _read(arguments)
     hull = explicit.local_hull(automaton)
     found, tree = _evidence(arguments, partial(explicit.counterexample, hull, automaton))
@@ -197,7 +221,11 @@ _BY_SIZE = _option(
 
 @_operation("count", _A, _BY_SIZE, *_QUESTION)
 def _count(arguments: Arguments) -> bool:
-    """count the accepted trees: an exact integer, or inf"""
+    """count the accepted trees: an exact integer, or inf
+
+    examples:
+      treelogic automata count examples/true.timbuk --by-size 4
+    """
     automaton, largest = _read(arguments), arguments.by_size
     # Decimal prints any number of digits, and int does not.
     if largest is None:
@@ -215,13 +243,17 @@ def _count(arguments: Arguments) -> bool:
 
 
 _LIMIT = _option(
-    "--limit", "stop after N trees (default: 10 if endless)", metavar="N", type=positive_integer
+    "--limit", "at most K trees (default: 10 if endless)", metavar="K", type=positive_integer
 )
 
 
 @_operation("list", _A, _LIMIT, *_QUESTION)
 def _list(arguments: Arguments) -> bool:
-    """list the accepted trees, smallest first"""
+    """list the accepted trees, smallest first
+
+    examples:
+      treelogic automata list examples/true.timbuk --limit 5
+    """
     automaton, limit = _read(arguments), arguments.limit
     if limit is None and not explicit.is_finite(automaton):
         limit = 10
@@ -233,7 +265,11 @@ def _list(arguments: Arguments) -> bool:
 
 @_operation("info", _A, _JSON)
 def _info(arguments: Arguments) -> bool:
-    """show the automaton's sizes"""
+    """show the automaton's sizes
+
+    examples:
+      treelogic automata info examples/true.timbuk
+    """
     automaton = _read(arguments)
     facts = {
         "symbols": len(automaton.symbols),
@@ -252,8 +288,9 @@ def _construction(name: str, summary: str, build: Callable[..., RankedAutomaton]
     def run(arguments: Arguments) -> bool:
         return _write(arguments, build(*_read_all(arguments)))
 
-    run.__doc__ = summary
     operands = (_A, _MORE) if build in (explicit.union, explicit.intersection) else (_A,)
+    files = " ".join(["examples/true.timbuk", "examples/boolean.timbuk"][: len(operands)])
+    run.__doc__ = f"{summary}\n\nexamples:\n  treelogic automata {name} {files}\n"
     _operation(name, *operands, *_RESULT)(run)
 
 
@@ -273,13 +310,22 @@ _construction("show", "the automaton as it was read, in Timbuk or DOT", lambda s
 
 @_operation("complement", _A, *_RESULT, _FCNS)
 def _complement(arguments: Arguments) -> bool:
-    """the trees over A's symbols that A rejects"""
+    """the trees over A's symbols that A rejects
+
+    examples:
+      treelogic automata complement examples/true.timbuk -o false.timbuk
+    """
     result = explicit.complement(_read(arguments))
     return _write(arguments, only_encodings(result) if arguments.fcns else result)
 
 
 _RENAME = _option(
-    "--rename", "may be repeated", metavar=("OLD", "NEW"), nargs=2, action="append", default=[]
+    "--rename",
+    "give a label a new name; may be repeated",
+    metavar=("OLD", "NEW"),
+    nargs=2,
+    action="append",
+    default=[],
 )
 _DROP = _option(
     "--drop", "take a label out of every node's set", metavar="LABEL", action="append", default=[]
@@ -288,7 +334,11 @@ _DROP = _option(
 
 @_operation("project", _A, _RENAME, _DROP, *_RESULT)
 def _project(arguments: Arguments) -> bool:
-    """the accepted trees, relabelled"""
+    """the accepted trees, relabelled
+
+    examples:
+      treelogic automata project examples/true.timbuk --rename or either
+    """
     automaton = _read(arguments)
     labels = {label for symbol in automaton.symbols for label in symbol.letter}
     images: dict[str, str | None] = {}
@@ -305,7 +355,11 @@ def _project(arguments: Arguments) -> bool:
 
 @_operation("yields", _A, add_output_option)
 def _yields(arguments: Arguments) -> bool:
-    """the context-free grammar of the accepted trees' yields"""
+    """the context-free grammar of the accepted trees' yields
+
+    examples:
+      treelogic automata yields examples/true.timbuk -o true.cfg
+    """
     from grammars.regular import yield_grammar
 
     emit(arguments, [str(yield_grammar(_read(arguments)))])
@@ -314,7 +368,11 @@ def _yields(arguments: Arguments) -> bool:
 
 @_operation("derivations", _option("grammar", "a CFG file", metavar="GRAMMAR"), *_RESULT)
 def _derivations(arguments: Arguments) -> bool:
-    """the automaton of a context-free grammar's derivation trees"""
+    """the automaton of a context-free grammar's derivation trees
+
+    examples:
+      treelogic automata derivations examples/telescope.cfg
+    """
     from grammars import derivation_automaton
     from grammars.formats import read_cfg
 
@@ -327,7 +385,11 @@ _CLOSURE = _flag("--closure", "the encoding stands under an extra root '#'")
 
 @_operation("encode", _TREES, _CLOSURE, _JSON)
 def _encode(arguments: Arguments) -> bool:
-    """the first-child/next-sibling (FCNS) encoding of each tree"""
+    """the first-child/next-sibling (FCNS) encoding of each tree
+
+    examples:
+      treelogic automata encode examples/sample.ptb
+    """
     encode = fcns.fcns_closure if arguments.closure else fcns.fcns_encode
     for tree in _read_trees(arguments):
         _say(arguments, "", tree=encode(tree))
@@ -336,7 +398,11 @@ def _encode(arguments: Arguments) -> bool:
 
 @_operation("decode", _TREES, _CLOSURE, _JSON)
 def _decode(arguments: Arguments) -> bool:
-    """the tree that each FCNS encoding stands for"""
+    """the tree that each FCNS encoding stands for
+
+    examples:
+      treelogic automata encode examples/sample.ptb | treelogic automata decode -
+    """
     for number, tree in enumerate(_read_trees(arguments), 1):
         try:
             _say(arguments, "", tree=fcns.fcns_decode(tree, closure=arguments.closure))

@@ -9,7 +9,7 @@ examples:
   treelogic formula cfg examples/telescope.cfg --open-lexicon
   treelogic formula heads examples/small.heads --logic mso
   treelogic formula lexicon --treebank examples/sample.ptb
-  treelogic formula labels --categories 'S NP VP' --tags 'DT NN VBZ'
+  treelogic formula labels --categories S,NP,VP --tags DT,NN,VBZ -o labels.pdl
 """
 
 import argparse
@@ -22,7 +22,7 @@ from treebase.errors import InputError, warn
 from treebase.text import normalise
 from treelogic import analysis
 from treelogic.cli.options import add_encoding_option
-from treelogic.cli.output import print_file
+from treelogic.cli.output import add_output_option, emit
 from treelogic.sentences import labels_in
 
 _OPTIONS = {
@@ -35,16 +35,17 @@ _OPTIONS = {
 
 def configure(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("kind", choices=_OPTIONS)
+    add("kind", choices=_OPTIONS, help="what to write formulas for")
     add("file", metavar="FILE", nargs="?", help="what to translate, or - for standard input")
     add("--logic", choices=LOGICS, default="pdl", help="default: pdl")
     add("--open-lexicon", action="store_true", help="cfg: let unknown words have any tag")
     add("--exclusive", action="store_true", help="cfg, lexicon: forbid two symbols at one node")
     add("--treebank", action="store_true", help="lexicon: FILE is a treebank file or folder")
-    add("--categories", metavar="'A B'", help="labels, lexicon: the labels of phrases")
-    add("--tags", metavar="'A B'", help="labels: the parts of speech")
+    add("--categories", metavar="A,B", help="labels, lexicon: the labels of phrases")
+    add("--tags", metavar="A,B", help="labels: the parts of speech")
     add("--start", metavar="A", help="labels: the label of the root (default: S)")
     add("--basic", action="store_true", help="labels: compare basic categories, as @NP does")
+    add_output_option(parser)
     add_encoding_option(parser)
 
 
@@ -56,7 +57,7 @@ def run(arguments: argparse.Namespace) -> bool:
                 raise InputError(f"--{option.replace('_', '-')} does not go with '{kind}'")
     if (kind == "labels") != (arguments.file is None):
         raise InputError(f"'{kind}' {'takes no' if kind == 'labels' else 'needs a'} file")
-    print_file([_generate(arguments)])
+    emit(arguments, [_generate(arguments)])
     return True
 
 

@@ -12,27 +12,18 @@ import argparse
 import sys
 
 from treebanks.reading import write_index
-from treelogic.cli.options import add_encoding_option
+from treebase.errors import InputError
+from treelogic.cli.options import add_treebank_options
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "paths",
-        metavar="PATH",
-        nargs="+",
-        help="a treebank file, a folder, or - for standard input",
-    )
-    parser.add_argument("--output", metavar="FILE", required=True, help="the index to write")
-    parser.add_argument(
-        "--extension", metavar="ENDING", help="in a folder, read only the files with this ending"
-    )
-    parser.add_argument(
-        "--skip-bad", action="store_true", help="list malformed trees and go on without them"
-    )
-    add_encoding_option(parser)
+    add_treebank_options(parser)
+    parser.add_argument("-o", "--output", metavar="FILE", required=True, help="the index to write")
 
 
 def run(arguments: argparse.Namespace) -> bool:
+    if arguments.output == "-":
+        raise InputError("an index must be a file, so it cannot go to standard output")
     trees = write_index(
         *arguments.paths,
         output=arguments.output,

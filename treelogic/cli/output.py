@@ -11,7 +11,11 @@ from treebase.files import atomic_write
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
-        "-o", "--output", metavar="FILE", default="-", help="default: standard output"
+        "-o",
+        "--output",
+        metavar="FILE",
+        default="-",
+        help="where to write (default: standard output)",
     )
 
 

@@ -76,9 +76,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     add = parser.add_argument_group("what is a match (default: each distinct node)").add_argument
     add("--bindings", action="store_true", help="each way in which a Tregex pattern fits")
-    add("--trees", action="store_true", help="each tree that has a match, once")
+    add("--trees", action="store_true", help="answer with trees: each that has a match, once")
     add("--invert", action="store_true", help="each tree that has no match")
-    add("--limit", metavar="N", type=positive_integer, help="stop reading after N matches")
+    add(
+        "--limit", metavar="K", type=positive_integer, help="at most K matches; reading stops there"
+    )
 
     group = parser.add_argument_group("output")
     forms = group.add_mutually_exclusive_group()

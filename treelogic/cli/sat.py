@@ -7,7 +7,7 @@ examples:
   treelogic sat --pdl 'S & <down>(NP & <right>VP)'
   treelogic sat --mso 'NP(x) & exists y. x down* y & !leaf(y) & PP(y)' --stats
   treelogic sat --tregex 'PP > PP' --grammar examples/telescope.cfg
-  treelogic sat --valid --pdl '<down><up>a => a' --cross-check 6
+  treelogic sat --valid --pdl '<down><up>a => a' --cross-check
 """
 
 import argparse
@@ -60,8 +60,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--cross-check",
         metavar="N",
+        nargs="?",
+        const=_SMT_NODES,
         type=positive_integer,
-        help="have z3 decide the problem too, for trees of up to N nodes",
+        help=f"hold the answer against z3, on trees of up to N nodes (default: {_SMT_NODES})",
     )
     parser.add_argument(
         "--emit",

@@ -5,8 +5,9 @@ whose gold tag is punctuation are dropped. TEST holds bracketed trees in the ord
 (()) for a failure, or the output of 'parse --best --json'. A failure misses all its brackets.
 
 examples:
-  treelogic score examples/sample.ptb examples/sample.ptb
-  treelogic parse --grammar good.pcfg --best --json < test.txt | treelogic score test.ptb -
+  treelogic induce examples/headlines.ptb --output news.pcfg
+  treelogic query --pdl root --show words examples/headlines.ptb > news.txt
+  treelogic parse --grammar news.pcfg --best < news.txt | treelogic score examples/headlines.ptb -
 """
 
 import argparse

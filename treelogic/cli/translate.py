@@ -6,7 +6,7 @@ A formula is read at the root of the source tree. Logarithms are natural.
 
 examples:
   treelogic translate --grammar examples/verb-final.scfg 'the owl sees a mouse in the barn'
-  treelogic translate --grammar examples/verb-final.scfg --nbest 2 --json < sentences.txt
+  echo 'an owl hoots' | treelogic translate --grammar examples/verb-final.scfg --nbest 2 --json
   treelogic translate --grammar examples/verb-final.scfg --reverse 'fukurou ga nezumi o miru'
   treelogic translate --grammar examples/verb-final.scfg --target 'fukurou ga naku' 'an owl hoots'
 """
