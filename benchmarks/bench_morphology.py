@@ -11,8 +11,8 @@ import tempfile
 from importlib.util import find_spec
 from pathlib import Path
 
-from benchmarks.harness import SHARED, best_time, report
-from morphology import parse_transducer
+from benchmarks.harness import SHARED, TREELOGIC, best_time, report
+from morphology import parse_transducer, write_transducer
 
 ENDINGS = {"B": "", "D": "-ed", "G": "-ing", "S": "-s"}
 # The target, the replacement, and the choices of left and of right context.
@@ -88,28 +88,36 @@ def with_pyfoma(words: list[str]) -> int:
 
 
 def beside_foma(words: list[str], folder: Path) -> None:
-    def foma(*command: object, text: str = "") -> str:
+    def run_on(*command: object, text: str = "") -> str:
         arguments = list(map(str, command))
         done = subprocess.run(arguments, input=text, capture_output=True, text=True, check=True)
         return done.stdout
 
     text, script = description(words), foma_script(words, folder)
     ours = best_time(lambda: parse_transducer(text), 3)
-    theirs = best_time(lambda: foma("foma", "-q", "-f", script), 3)
+    theirs = best_time(lambda: run_on("foma", "-q", "-f", script), 3)
     report(f"compile {len(words):,} stems and {len(RULES)} rules", ours, "foma", theirs)
 
     analyser = parse_transducer(text)
-    forms = [word + ending for word in words[::2] for ending in ("s", "ing")]
+    forms = [word + ending for word in words for ending in ("", "s", "ed", "ing")]
     lines = "\n".join(forms) + "\n"
     found = {f"{form}\t{reading.text}" for form in forms for reading in analyser.analyse(form)}
-    printed = foma("flookup", folder / "net", text=lines).split("\n")
+    printed = run_on("flookup", folder / "net", text=lines).split("\n")
     same = found == {line for line in printed if line and not line.endswith("+?")}
+    flookup = best_time(lambda: run_on("flookup", folder / "net", text=lines), 3)
     report(
         f"analyse {len(forms):,} words",
         best_time(lambda: [analyser.analyse(form) for form in forms], 3),
         "flookup",
-        best_time(lambda: foma("flookup", folder / "net", text=lines), 3),
+        flookup,
         "(the same analyses)" if same else "(DIFFERENT ANALYSES)",
+    )
+    write_transducer(analyser, folder / "net.att")
+    report(
+        "the same by `morph analyse`, from AT&T text",
+        best_time(lambda: run_on(TREELOGIC, "morph", "analyse", folder / "net.att", text=lines), 3),
+        "flookup",
+        flookup,
     )
 
 
@@ -122,8 +130,9 @@ def run() -> None:
         with tempfile.TemporaryDirectory() as folder:
             beside_foma(words, Path(folder))
     if find_spec("pyfoma"):
+        few = words[::4]
         ours, theirs = (
-            best_time(lambda: with_pynini(words), 3),
-            best_time(lambda: with_pyfoma(words), 1),
+            best_time(lambda: with_pynini(few), 3),
+            best_time(lambda: with_pyfoma(few), 1),
         )
-        report(f"pynini alone, on those {len(words):,} stems", ours, "pyfoma", theirs)
+        report(f"pynini alone, on {len(few):,} of those stems", ours, "pyfoma", theirs)

@@ -77,9 +77,8 @@ def format_att(transducer: Transducer) -> str:
         sides = (_UNKNOWN if s == OTHER and upper != lower else fields[s] for s in (upper, lower))
         last = _cost(cost) or (["0"] if "." in lower and is_number(lower) else [])
         rows.append((source, target, *sides, *last))
-    return format_rows(
-        [*rows, *((state, *_cost(end)) for state, end in transducer._finals.items())]
-    )
+    rows += [(state, *_cost(cost)) for state, cost in transducer._finals.items()]
+    return format_rows(rows)
 
 
 def _cost(cost: float) -> list[str]:

@@ -1,8 +1,9 @@
 """From expressions, lexicons and rules to one transducer."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from functools import reduce
-from itertools import count
+from itertools import count, zip_longest
 
 from morphology import algebra
 from morphology.algebra import EDGE, EMPTY, Algebra, Machine, Step, contents, one_of, tidy
@@ -92,24 +93,28 @@ class _Compiler:
         starts = {name: number for number, name in enumerate([*lexicons, END_OF_WORD])}
         fresh = count(len(starts))
         steps: list[Step] = []
+        trie: dict[tuple[int, str, str], int] = {}
+        label = self.algebra.labels
         for name, entries in lexicons.items():
             for expression, continuations in entries:
-                inner, ends = self.entry(expression)
-                used = sorted({0, *ends, *(state for step in inner for state in step[:2])})
-                at = {state: next(fresh) for state in used}
-                steps.append((starts[name], at[0], EMPTY, EMPTY, 0.0))
-                steps += [(at[s], at[t], a, b, cost) for s, t, a, b, cost in inner]
+                state = starts[name]
+                # Most entries are a string or two, which are not worth a call to the library.
+                if (pairs := _symbol_pairs(expression)) is not None:
+                    for upper, lower in pairs:
+                        if (key := (state, upper, lower)) not in trie:
+                            trie[key] = next(fresh)
+                            steps.append((state, trie[key], label[upper], label[lower], 0.0))
+                        state = trie[key]
+                    ends = {state: sum(token.cost for token in expression)}
+                else:
+                    inner, finals = contents(tidy(self.value(expression)))
+                    at: dict[int, int] = defaultdict(lambda: next(fresh))
+                    steps.append((state, at[0], EMPTY, EMPTY, 0.0))
+                    steps += [(at[s], at[t], a, b, cost) for s, t, a, b, cost in inner]
+                    ends = {at[end]: cost for end, cost in finals.items()}
                 for end, cost in ends.items():
-                    steps += [(at[end], starts[c.name], EMPTY, EMPTY, cost) for c in continuations]
+                    steps += [(end, starts[c.name], EMPTY, EMPTY, cost) for c in continuations]
         return tidy(algebra.build(steps, {starts[END_OF_WORD]: 0.0}))
-
-    def entry(self, expression: Expression) -> tuple[list[Step], dict[int, float]]:
-        if any(token.kind not in ("string", "weight", CONCATENATION) for token in expression):
-            return contents(tidy(self.value(expression)))
-        # Most entries are one string, which is not worth a call to the library.
-        labels = [self.algebra.labels[s] for token in expression for s in token.symbols]
-        cost = sum(token.cost for token in expression)
-        return [(i, i + 1, a, a, 0.0) for i, a in enumerate(labels)], {len(labels): cost}
 
     def rule(self, rule: Rule) -> Machine:
         target, left, right = (self.pattern(e) for e in (rule.target, rule.left, rule.right))
@@ -147,6 +152,19 @@ class _Compiler:
         if algebra.is_weighted(machine := self.language(expression)):
             raise InputError("only a rule's replacement can have weights", _start(expression))
         return machine
+
+
+def _symbol_pairs(expression: Expression) -> Iterable[tuple[str, str]] | None:
+    """The labels of the one path of `string` or `string : string`. None for anything else."""
+    colon = expression[-1] if expression[-1].kind == ":" else None
+    tokens = expression[:-1] if colon else expression
+    if any(token.kind not in ("string", "weight", CONCATENATION) for token in tokens):
+        return None
+    if colon is None:
+        return [(symbol, symbol) for token in tokens for symbol in token.symbols]
+    upper = [symbol for token in tokens if token.column < colon.column for symbol in token.symbols]
+    lower = [symbol for token in tokens if token.column > colon.column for symbol in token.symbols]
+    return zip_longest(upper, lower, fillvalue="")
 
 
 def _start(expression: Expression) -> Place:

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from morphology.expressions import Expression, Token, postfix, tokens_of
-from morphology.symbols import has_greek
 from treebase.errors import InputError, Place, warn
+from treebase.graphs import reached
 
 END_OF_WORD = "#"
 _DIRECTIVE = re.compile(r"\s*%(\w*)")
@@ -88,7 +88,6 @@ def parse_description(text: str, source: str) -> Description:
     if not found.lexicons and not found.rules:
         raise InputError("there is no lexicon and no rule", Place(source))
     _check_lexicons(found.lexicons, headers)
-    _check_epsilon([token for expression in found.expressions() for token in expression])
     return found
 
 
@@ -144,32 +143,14 @@ def _rule(tokens: list[Token]) -> Rule:
     return Rule(target, replacement, left, right, kinds[arrow] == "(->)")
 
 
-def _check_epsilon(tokens: list[Token]) -> None:
-    empty = (token for token in tokens if token.kind == "string" and not token.symbols)
-    bare = [token for token in empty if (token.line.line_text or "")[token.column - 1] == "ε"]
-    if bare and has_greek({symbol for token in tokens for symbol in token.symbols}):
-        warn('ε alone is the empty string: write "ε" for the letter, or else ∅', bare[0].place)
-
-
 def _check_lexicons(lexicons: dict[str, list[Entry]], headers: dict[str, Place]) -> None:
-    for entries in lexicons.values():
-        for expression, continuations in entries:
-            for name, place in continuations:
-                if name != END_OF_WORD and name not in lexicons:
-                    raise InputError(f"there is no lexicon {name}", place)
-            last = max(expression, key=lambda token: (token.column, token.kind == "string"))
-            before = (last.line.line_text or "")[: last.column - 1]
-            if (
-                (name := "".join(last.symbols)) in lexicons
-                and before[-1:].isspace()
-                and before.strip()
-            ):
-                warn(f"{name} is read as letters: a continuation is written => {name}", last.place)
-    reached = set(pending := list(lexicons)[:1])
-    while pending:
-        following = {c.name for e in lexicons.get(pending.pop(), ()) for c in e.continuations}
-        pending += following - reached
-        reached |= following
+    steps = []
+    for name, entries in lexicons.items():
+        for following, place in (c for entry in entries for c in entry.continuations):
+            if following != END_OF_WORD and following not in lexicons:
+                raise InputError(f"there is no lexicon {following}", place)
+            steps.append((name, following))
+    used = reached(list(lexicons)[:1], steps)
     for name, place in headers.items():
-        if name not in reached:
+        if name not in used:
             warn(f"no word uses the lexicon {name}: words start in the first one", place)

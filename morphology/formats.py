@@ -5,6 +5,7 @@ import re
 from morphology.att import format_att, parse_att
 from morphology.descriptions import parse_description
 from morphology.library import require_library
+from morphology.slips import warn_of_slips
 from morphology.transducers import Transducer
 from treebase.files import atomic_write
 from treebase.text import PathLike, normalise, read_text, source_name
@@ -23,6 +24,7 @@ def parse_transducer(text: str, *, source: str = "<transducer>") -> Transducer:
     if source.endswith((".att", ".att.gz")) or _STARTS_WITH_A_STATE.match(text):
         return parse_att(text, source)
     description = parse_description(text, source)
+    warn_of_slips(description)
     require_library()
     from morphology.compiler import compile_description
 

@@ -8,7 +8,7 @@ from itertools import count, pairwise, zip_longest
 from morphology.lookup import Lookup, Reading
 from morphology.sequential import SequentialTransducer
 from morphology.symbols import Transition
-from treebase.lattices import reached
+from treebase.graphs import reached
 
 
 @dataclass(frozen=True)

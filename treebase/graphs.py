@@ -44,3 +44,15 @@ def strongly_connected_components(
                     caller = path[-1][0]
                     lowest[caller] = min(lowest[caller], lowest[node])
     return components
+
+
+def reached(starts: Iterable[N], steps: Iterable[tuple[N, N]]) -> set[N]:
+    """The nodes that these steps lead to from the starts, and the starts themselves."""
+    onward: dict[N, list[N]] = {}
+    for source, target in steps:
+        onward.setdefault(source, []).append(target)
+    found, pending = set(), list(starts)
+    while pending:
+        found.add(node := pending.pop())
+        pending += onward.pop(node, ())
+    return found

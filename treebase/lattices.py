@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from treebase.budget import checkpoint
 from treebase.errors import InputError
+from treebase.graphs import reached
 from treebase.numbering import Numbering
 from treebase.semirings import EXACT, Divergent, Semiring, solve_linear
 from treebase.text import normalise
@@ -139,15 +140,3 @@ def _weight(weight: Fraction | float) -> Fraction:
     if not 0 <= weight < float("inf"):
         raise InputError(f"a lattice's weights must be finite and not negative, unlike {weight}")
     return Fraction(weight)
-
-
-def reached(starts: Iterable[int], steps: Iterable[tuple[int, int]]) -> set[int]:
-    """The states that these steps lead to from the starts, and the starts themselves."""
-    onward: dict[int, list[int]] = {}
-    for source, target in steps:
-        onward.setdefault(source, []).append(target)
-    found, pending = set(), list(starts)
-    while pending:
-        found.add(state := pending.pop())
-        pending += onward.pop(state, ())
-    return found

@@ -123,7 +123,7 @@ cdef class Chain:
             if state % 64 == 0:
                 checkpoint()
             targets, weights = self.row(state)
-            if weights is None or not self.width == len(targets) == weights.values.size() - 1:
+            if len(targets) != self.width or weights.values.size() != <size_t>self.width + 1:
                 raise ValueError("a row does not fit its chain")
             made.reserve(self.width)
             for tag in range(self.width):
@@ -206,7 +206,9 @@ cdef class Trellis:
             work += (end - first) * column.tags.size()
             if work > 1 << 20:
                 work = 0
-                checkpoint()
+                # The cells may be about to double, and are then held twice.
+                at = self.cells.size()
+                checkpoint(at * sizeof(Cell) if self.cells.capacity() - at < 1 << 20 else 0)
         self.starts.push_back(self.cells.size())
         self.weight, self.last = -INFINITY, -1
         for i in range(self.starts[len(self.columns)], self.starts.back()):

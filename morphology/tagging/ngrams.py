@@ -58,9 +58,8 @@ class NGrams:
         self._discounted = [good_turing(of_counts) for of_counts in frequencies]
         self._uniform = Shares.of(self._numbers, [1 / len(self._numbers)] * len(self._numbers))
         self._shorter: dict[Gram, Shares] = {}
-        self._restarts = [self._histories.index(())] * len(self.tags)
-        for tag, target in self._longer.pop((), {}).items():
-            self._restarts[tag] = target
+        self._onward: dict[Gram, list[int]] = {}
+        self._restart = self._histories.index(())
         self.chain = Chain(len(self._histories), len(self.tags), self._row)
 
     def distribution(self, history: Gram) -> Shares:
@@ -68,12 +67,13 @@ class NGrams:
         if self.smoothing == "laplace":
             seen = self._after.get(history, {}) if len(history) == self.order - 1 else {}
             return self._uniform.mixed(seen, len(self._numbers))
-        shares = self._uniform
-        for start in range(len(history), -1, -1):
+        known = 0
+        while known <= len(history) and history[known:] not in self._shorter:
+            known += 1
+        shares = self._shorter.get(history[known:], self._uniform)
+        for start in range(known - 1, -1, -1):
             end = history[start:]
-            if end in self._shorter:
-                shares = self._shorter[end]
-            elif after := self._after.get(end):
+            if after := self._after.get(end):
                 if self.smoothing == "interpolated":  # Witten and Bell's weights.
                     shares = shares.mixed(after, _NOVELTY * len(after))
                 else:
@@ -94,12 +94,18 @@ class NGrams:
         return (shorter.mixed(unseen, 0) if unseen else shorter).mixed(kept, saved)
 
     def _row(self, state: int) -> tuple[list[int], Shares]:
-        history, targets = self._histories[state], self._restarts.copy()
-        for start in range(len(history) - 1, -1, -1):
-            if longer := self._longer.get(history[start:]):
-                for tag, target in longer.items():
-                    targets[tag] = target
-        return targets, self.distribution(history)
+        history = self._histories[state]
+        kept = history[1:] if len(history) == self.order - 1 else history
+        return self._onward.get(kept) or self._targets(kept), self.distribution(history)
+
+    def _targets(self, kept: Gram) -> list[int]:
+        """The state that each tag leads to, from the part of a history that can still matter."""
+        targets = [self._restart] * len(self.tags)
+        for start in range(len(kept), -1, -1):
+            for tag, target in self._longer.get(kept[start:], {}).items():
+                targets[tag] = target
+        self._onward[kept] = targets
+        return targets
 
 
 def good_turing(frequencies: Mapping[int, int]) -> dict[int, float]:

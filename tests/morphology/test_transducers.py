@@ -15,7 +15,7 @@ from morphology import (
 )
 from morphology.att import format_att
 from tests.shared import EXAMPLES
-from treebase.budget import Budget
+from treebase.budget import Budget, resident_bytes
 from treebase.errors import BudgetExceeded, InputError, TreelogicWarning, Unsupported
 
 pytest.importorskip("pynini", reason="the extra 'morphology' is not installed")
@@ -157,6 +157,47 @@ def test_a_budget_stops_a_determinisation():
         expression("(a|b)* a" + "(a|b)" * 40)
 
 
+@pytest.mark.parametrize("kind", ["time", "memory"])
+def test_a_budget_stops_a_composition(kind):
+    cycles = " @ ".join(f'"{"a" * length}"*' for length in (9973, 9967))
+    limits = (0.2, None) if kind == "time" else (None, resident_bytes() + (60 << 20))
+    with pytest.raises(BudgetExceeded, match=kind), Budget(*limits):
+        expression(cycles)
+
+
+def test_results_and_errors_come_back_under_a_budget():
+    with Budget():
+        assert texts(expression("a:b").compose(expression("b:c")).generate("a")) == ["c"]
+        with pytest.raises(InputError, match=":1:3: no earlier %define"):
+            expression("a <B>")
+
+
+def test_plain_entries_mean_what_their_expressions_do():
+    entries = ["ab", "a{0.5}", "ab:c{0.3}", "(a[N]):(abc)", "ε:b", "(a:b)c", "{0.2}a:ε", "a(b:c)"]
+    lexicon = parse_transducer("\n".join(["%lexicon A", *entries]))
+    union = expression("|".join(f"({entry})" for entry in entries))
+    for word in ("".join(w) for n in range(4) for w in product("abc", repeat=n)):
+        assert weights(lexicon.analyse(word)) == weights(union.analyse(word))
+
+
+def test_epsilon_within_a_word_is_a_letter():
+    greek = parse_transducer("%lexicon A\nεγώ\nλέμε+\n-ε")
+    assert [bool(greek.analyse(w)) for w in ("εγώ", "λέμεε", "-ε", "γώ", "λέμ")] == [1, 1, 1, 0, 0]
+
+
+@pytest.mark.parametrize(
+    ("text", "warning"),
+    [
+        ("%lexicon A\ncat+N : cat", "2:4: . repeats the letter"),
+        ("e -> 0 / _ #", "1:6: 0 is the digit"),
+        ("α -> x / _ ε", "1:12: ε alone"),
+    ],
+)
+def test_other_notations_get_a_warning(text, warning):
+    with pytest.warns(TreelogicWarning, match=warning):
+        parse_transducer(text)
+
+
 def test_a_determinisation_is_whole_beyond_its_first_cap():
     assert len(expression("(a|b)* a" + "(a|b)" * 12)._transitions) == 2 * 2**13
 
@@ -204,8 +245,8 @@ def test_errors_have_a_place_and_a_cause(text, place, cause):
 def test_likely_slips_get_a_warning():
     with pytest.warns(TreelogicWarning) as caught:
         parse_transducer("%lexicon Root\ncat Noun\n%lexicon Noun\ns")
-    assert "Noun is read as letters" in str(caught[0].message)
-    assert "no word uses the lexicon Noun" in str(caught[1].message)
+    assert "Noun is read as letters" in str(caught[1].message)
+    assert "no word uses the lexicon Noun" in str(caught[0].message)
 
 
 def test_only_compiling_needs_the_library(tmp_path, monkeypatch):

@@ -89,3 +89,15 @@ def test_a_tag_weighs_the_sum_of_its_analyses():
     analyser = parse_transducer("%lexicon A\nax[N][Pl]:axes{0.25}\naxis[N][Pl]:axes{0.5}")
     (arc,) = analysis_lattice(analyser, ["Axes"]).arcs
     assert (arc.word, arc.tag, float(arc.weight)) == ("Axes", "N-Pl", pytest.approx(0.75))
+
+
+def test_a_word_without_an_answer_costs_only_its_own_line(cli, tmp_path):
+    (tmp_path / "g.cfg").write_text("S -> 'a' | 'b' | 'c'")
+    (endless := tmp_path / "t.att").write_text(
+        "0 1 a a\n1 1 x <eps>\n0 2 b b\n0 3 c c\n3 3 <eps> <eps> -1\n1\n2\n3"
+    )
+    done = cli("parse", "--grammar", tmp_path / "g.cfg", "--analyser", endless, "--count", *"bacb")
+    assert (done.status, done.out.split()) == (2, ["1", "unknown", "unknown", "1"])
+    assert "sentence 2: 'a' has endless results" in done.err
+    done = cli("morph", "analyse", endless, *"cab")
+    assert (done.status, done.out) == (2, "b\tb\n")

@@ -156,3 +156,31 @@ def test_a_tag_that_is_spelt_as_its_word_can_be_written(cli, tmp_path):
     cli("tagger", "train", "-", "-o", tmp_path / "m", stdin="(S (N a) (. .))")
     lattice = parse_lattice(cli("tagger", "tag", "--model", tmp_path / "m", "--att", "a .").out)
     assert [(arc.word, arc.tag) for arc in lattice.arcs] == [("a", "N"), (".", ".")]
+
+
+@pytest.mark.parametrize("method", ["hmm", "brill"])
+def test_a_bracket_is_its_penn_spelling(cli, tmp_path, method):
+    bank = "(S (N a) (L -LRB-) (N b) (R -RRB-) (Q [) (P ,) (P ;))"
+    cli("tagger", "train", "-", "--method", method, "-o", tmp_path / "m", stdin=bank)
+    assert cli("tagger", "tag", "--model", tmp_path / "m", ") -LSB- (").out == ")/R -LSB-/Q (/L\n"
+
+
+def test_lemmas_can_be_stripped(cli, tmp_path):
+    bank, model = tmp_path / "t.psd", tmp_path / "m"
+    bank.write_text("( (IP (V kom-koma) (N e-mails-e-mail) (, ---)) (ID a.1))")
+    found = tagged_sentences(load(bank), strip_lemmas=True)
+    assert found == [[("kom", "V"), ("e-mails", "N"), ("-", ",")]]
+    assert "train with --strip-lemmas" in cli("tagger", "train", bank, "-o", model).err
+    assert cli("tagger", "train", bank, "--strip-lemmas", "-o", model).err == ""
+    assert "--strip-lemmas meant" in cli("tagger", "score", "--model", model, bank).err
+    done = cli("tagger", "score", "--model", model, bank, "--strip-lemmas", "--json")
+    assert (done.rows[0]["unknown"], done.rows[0]["accuracy"]) == (0, 100)
+
+
+def test_brackets_and_conllu_train_together(cli, tmp_path):
+    (tmp_path / "a.ptb").write_text("(S (VB go))")
+    (tmp_path / "b.conllu").write_text("1\tHe\the\tPRON\tPRP\t_\t0\troot\t_\t_\n")
+    train = "tagger", "train", tmp_path / "a.ptb", tmp_path / "b.conllu", "-o", tmp_path / "m"
+    assert "--tag-column xpos meant" in cli(*train).err
+    assert cli(*train, "--tag-column", "xpos").err == ""
+    assert read_tagger(tmp_path / "m").tags == ["PRP", "VB"]

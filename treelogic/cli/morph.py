@@ -13,7 +13,9 @@ import sys
 
 from morphology.att import format_att
 from morphology.formats import read_transducer
+from morphology.lookup import Reading
 from treebase.errors import InputError, Unsupported, printable, warn
+from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import add_encoding_option, positive_integer
@@ -68,18 +70,18 @@ def _look_up(arguments: argparse.Namespace, keys: tuple[str, str, str]) -> bool:
         raise InputError("the transducer and the words cannot both come from standard input")
     transducer = read_transducer(arguments.transducer, encoding=arguments.encoding)
     look_up = transducer.analyse if given == "word" else transducer.generate
+    whole = " " in transducer.alphabet
     found = False
     failure = None
     for place, line in sentences_from(arguments):
-        whole = " " in transducer.alphabet
         for text in filter(None, [line.strip()] if whole else line.split()):
             try:
                 readings = look_up(text, arguments.limit)
-            except Unsupported as error:
-                hint = "" if "any symbol" in error.cause else " (--limit K lists the K shortest)"
+            except (Unsupported, Divergent) as error:
                 if failure:
                     warn(error.cause, place)
-                failure = failure or Unsupported(error.cause + hint, place)
+                hint = " (--limit K lists the K shortest)" if error.cause.endswith("…") else ""
+                failure = failure or type(error)(error.cause + hint, place)
                 if arguments.json:
                     print(json_object({given: text, results: None, "error": error.cause}))
                 continue
@@ -89,14 +91,17 @@ def _look_up(arguments: argparse.Namespace, keys: tuple[str, str, str]) -> bool:
             if arguments.json:
                 listed = [{result: r.text, "logprob": round(r.logprob, 6) + 0.0} for r in readings]
                 print(json_object({given: text, results: listed}))
-                continue
-            for reading in readings:
-                weight = [f"{math.exp(min(reading.logprob, 700)):.4g}"] if reading.logprob else []
-                print(printable(text), printable(reading.text), *weight, sep="\t")
+            else:
+                sys.stdout.write("".join([_line(text, reading) for reading in readings]))
         sys.stdout.flush()
     if failure:
         raise failure
     return found
+
+
+def _line(text: str, reading: Reading) -> str:
+    weight = f"\t{math.exp(min(reading.logprob, 700)):.4g}" if reading.logprob else ""
+    return f"{printable(text)}\t{printable(reading.text)}{weight}\n"
 
 
 def _compile(arguments: argparse.Namespace) -> bool:
