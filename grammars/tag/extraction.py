@@ -77,6 +77,10 @@ def _elementary_trees(
 
     for node in nodes:
         children = node.children
+        if any(not child.children and not child.label for child in children):
+            raise InputError(
+                f"a TAG cannot hold the empty word, (), that stands under {node.label}"
+            )
         spoken = [c for c in children if c not in silent and (c.children or c.label != EPSILON)]
         if not spoken:
             silent.add(node)

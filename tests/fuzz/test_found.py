@@ -97,3 +97,10 @@ def test_a_file_name_that_is_not_utf_8_is_written_as_it_is_printed(cli, tmp_path
     written = (tmp_path / "out").read_text()
     assert "caf\\udce9" in written
     assert written == cli("convert", source).out
+
+
+@pytest.mark.parametrize("tree", ["(S (A a) (B b ()))", "(S (A a) (B ()))"])
+def test_no_tag_is_induced_that_could_not_be_read_back(cli, tree):
+    refused = cli("induce", "--formalism", "tag", "-", stdin=tree)
+    assert (refused.status, refused.out) == (2, "")
+    assert "a TAG cannot hold the empty word, (), that stands under B" in refused.err
