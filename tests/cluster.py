@@ -31,7 +31,8 @@ class Cluster:
         self.folder, self.processes = folder, []
 
     def __enter__(self):
-        self._start("scheduler", "--port", "0", "--no-jupyter")
+        # If we are killed, the idle scheduler ends by itself, and takes its workers along.
+        self._start("scheduler", "--port", "0", "--no-jupyter", "--idle-timeout", "120s")
         return self
 
     def __exit__(self, *_):
