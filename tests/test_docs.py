@@ -15,11 +15,22 @@ from tests.shared import EXAMPLES, REPOSITORY
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+LOADERS = {
+    **dict.fromkeys(["ab", "bcfg", "dep"], "grammar report"),
+    "morph": "morph compile",
+    "scfg": "translate --grammar",
+    "tregex": "query examples/sample.ptb --table -f",
+}
 
 
 def blocks(page, kind):
     text = page.read_text(encoding="utf-8")
     return re.findall(rf"^```{kind}\n(.*?)^```$", text, re.MULTILINE | re.DOTALL)
+
+
+def anchors(page):
+    titles = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", title.lower()).replace(" ", "-") for title in titles}
 
 
 def pages_with(kind):
@@ -60,8 +71,29 @@ def test_python(page):
     assert doctest.DocTestRunner(optionflags=FLAGS).run(examples).failed == 0
 
 
+@pytest.mark.parametrize("kind", LOADERS)
+def test_files_that_are_shown_load(cli, kind):
+    if kind == "morph" and not find_spec("pynini"):
+        pytest.skip("pynini is not installed")
+    texts = [text for page in PAGES for text in blocks(page, kind)]
+    assert texts
+    for text in texts:
+        Path(f"shown.{kind}").write_text(text, encoding="utf-8")
+        outcome = cli(*LOADERS[kind].split(), f"shown.{kind}")
+        assert outcome.status in (0, 1), outcome.err
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     prose = re.sub(r"```.*?```|`[^`\n]*`", "", page.read_text(encoding="utf-8"), flags=re.DOTALL)
-    targets = re.findall(r"\]\((?!https?:)([^)#]+)", prose)
-    assert [target for target in targets if not (page.parent / target).exists()] == []
+    for file, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)", prose):
+        target = page.parent / file if file else page
+        assert target.exists()
+        assert not anchor or anchor in anchors(target)
+
+
+def test_the_architecture_names_files_that_exist():
+    text = (REPOSITORY / "docs" / "architecture.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`(\.?\w+/[\w/.-]*)`", text)
+    assert len(paths) > 50
+    assert [path for path in paths if not (REPOSITORY / path).exists()] == []
