@@ -5,6 +5,8 @@ from libcpp.vector cimport vector
 
 from treebase.budget import checkpoint
 
+cdef object _new_tuple = tuple.__new__
+
 cdef enum:
     EMPTY = 0
     # As what is read, any symbol outside the alphabet. As what is written, any symbol at all.
@@ -184,9 +186,9 @@ cdef class Product:
             return self.symbols[self.nodes[self.edges[edge].source].position]
         return self.index.names[self.edges[edge].written]
 
-    def few_outputs(self):
-        """Each output with the cost of its best path. None if there are many paths, a cycle, or
-        a path that writes any symbol at all. Takes time linear in the graph.
+    def few_outputs(self, type kind not None):
+        """Each output's text, best log weight and symbols, as a tuple of this kind. None if there
+        are many paths, a cycle, or a path that writes any symbol at all. Takes linear time.
 
         The walk goes back from the end, so it meets no dead end.
         """
@@ -196,6 +198,7 @@ cdef class Product:
         cdef double cost
         cdef dict found = {}
         cdef list written
+        cdef tuple symbols
         while edge >= 0 or not path.empty():
             if edge < 0:
                 edge = self.edges[path.back()].sibling
@@ -216,7 +219,10 @@ cdef class Product:
                 if cost < found.get(symbols, INFINITY):
                     found[symbols] = cost
             edge = self.nodes[self.edges[edge].source].entering
-        return found
+        return [
+            _new_tuple(kind, ("".join(symbols), 0.0 - cost, symbols))
+            for symbols, cost in found.items()
+        ]
 
     def entering(self):
         """For each node on a path to the end, which comes first, the source, the symbol written

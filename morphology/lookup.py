@@ -46,25 +46,16 @@ class Lookup:
         """The outputs for the text, which is cut into symbols by longest match."""
         if limit is not None and limit < 0:
             raise InputError(f"a limit cannot be negative, unlike {limit}")
-        found = self._readings(text if text.isascii() else normalise(text), limit)
-        if not found and self._has_accents:
-            return self._readings(unicodedata.normalize("NFD", text), limit)
-        return found
-
-    def _readings(self, text: str, limit: int | None) -> list[Reading]:
-        product = Product(self._index, text)
-        if (outputs := product.few_outputs()) is None:
+        product = Product(self._index, text if text.isascii() else normalise(text))
+        found = product.few_outputs(Reading)
+        if self._has_accents and found == []:
+            product = Product(self._index, unicodedata.normalize("NFD", text))
+            found = product.few_outputs(Reading)
+        if found is None:
             return _search(text, product.entering(), limit)
-        if not outputs:
-            return []
-        found = [_reading(symbols, cost) for symbols, cost in outputs.items()]
         if len(found) > 1:
             found.sort(key=lambda reading: (-round(reading.logprob, _PLACES), reading))
         return found if limit is None else found[:limit]
-
-
-def _reading(symbols: tuple[str, ...], cost: float) -> Reading:
-    return Reading("".join(symbols), 0.0 - cost, symbols)
 
 
 def _search(text: str, entering: _Graph, limit: int | None) -> list[Reading]:
@@ -109,9 +100,9 @@ def _in_order(entering: _Graph, *, by_length: bool) -> Iterator[Reading]:
 
     while pending:
         checkpoint()
-        _, _, prefix, is_open, costs = heapq.heappop(pending)
+        _, text, prefix, is_open, costs = heapq.heappop(pending)
         if not is_open:
-            yield _reading(prefix, costs[end])
+            yield Reading(text, 0.0 - costs[end], prefix)
             continue
         costs = _relaxed(costs, silent)
         if end in costs:

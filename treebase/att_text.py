@@ -54,12 +54,13 @@ class Table:
         finals = set()
 
         def state(line: Line, at: int) -> int:
-            name = line.fields[at]
+            if (name := line.fields[at]) in states:
+                return states[name]
             if name == "--":
                 raise self.error(f"a file holds one {self.noun}, but another starts here", line, at)
             if not (name.isascii() and name.isdecimal()):
                 raise self.error(f"expected a state's number, not '{name}'", line, at)
-            return states.setdefault(name.lstrip("0"), len(states))
+            return states.setdefault(name.lstrip("0") or "0", len(states))
 
         for line in self.lines:
             source, width = state(line, 0), len(line.fields)

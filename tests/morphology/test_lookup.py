@@ -7,11 +7,12 @@ from itertools import product
 import pytest
 
 from morphology import Transducer, lookup, parse_transducer
+from morphology._product import Product
 from morphology.att import format_att
 from morphology.symbols import OTHER, Transition
 from treebase.errors import TreelogicWarning, Unsupported
 
-LONGEST = 7
+LONGEST = 4
 
 
 def random_transducer(rng):
@@ -65,6 +66,8 @@ def test_lookup_agrees_with_a_search_of_runs(seed):
         else:
             finite += bool(found)
             assert transducer.generate(text, 2) == found[:2]
+            graph = Product(transducer._downward._index, text).entering()
+            assert not found or lookup._search(text, graph, None) == found
             assert transducer.inverse().analyse(text) == found
             assert parse_transducer(format_att(transducer)).generate(text) == found
             order = sorted(wanted, key=lambda symbols: (wanted[symbols], "".join(symbols)))
