@@ -302,11 +302,17 @@ cdef class Scanner:
                 if outdented and label == self.labels[root] and self.is_top(label):
                     return UNCLOSED
                 outdented = False
+                if self.labels.size() & 0xFFFFF == 0xFFFFF:
+                    # The columns are about to double if they are full, one after another.
+                    checkpoint(4 * self.labels.size() if self.is_full() else 0)
                 self.labels.push_back(label)
                 self.parents.push_back(current)
                 self.ends.push_back(self.labels.size())
                 if kind == OPEN:
                     current = self.labels.size() - 1
+
+    cdef bint is_full(self) noexcept:
+        return self.labels.size() + 1 == self.labels.capacity()
 
     cdef bint is_top(self, int label) except -1:
         return self.vocabulary.label(label) in ("", "ROOT", "TOP", "VROOT", "S1")

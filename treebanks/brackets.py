@@ -7,6 +7,7 @@ from treebanks.bookmarks import START, Bookmark
 from treebase._utf8 import count_lines
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
+from treebase.text import LARGEST_PIECE, require_small
 
 _FAULTS = {
     "unclosed": "the tree that starts here is never closed: a ')' is missing",
@@ -34,7 +35,9 @@ class _Window:
         """Drop what is before `start`, and at least double the rest, so rescans stay linear."""
         self.move_to(start)
         parts = [self.data[start:]]
-        missing = len(parts[0])
+        what = "the tree or comment that starts here, which may never be closed,"
+        require_small(len(parts[0]), what, Place(self.source, self.line))
+        missing = min(len(parts[0]), LARGEST_PIECE - len(parts[0]))
         while missing >= 0 and not self.is_full:
             block = next(self.blocks, None)
             self.is_full = block is None

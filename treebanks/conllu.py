@@ -8,8 +8,10 @@ from treebanks._conllu import Fault, Scanner
 from treebanks.bookmarks import START, Bookmark
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
+from treebase.text import require_small
 
-_BLANK_LINES = re.compile(rb"\n(?:[ \t]*\n)+")
+_BLANK_LINES = re.compile(rb"\n(?:[ \t]*+\n)++")
+_WORD_LINE = re.compile(rb"\n[^#]")
 
 
 def scan_conllu(
@@ -26,15 +28,16 @@ def scan_conllu(
     Blocks that are not the file's last end in a blank line. The result is then where to go on,
     but for its line, which the caller counts.
     """
-    number, comments, line = start.trees + 1, start.held, start.line
-    for line, sentence in _paragraphs(blocks, start.line):
+    number, comments, line = start.trees + 1, bytearray(start.held), start.line
+    for line, sentence in _paragraphs(blocks, source, start.line):
         if number % 1024 == 0:
             checkpoint()
-        lines = comments + sentence
+        if sentence.startswith(b"#") and not _WORD_LINE.search(sentence):
+            comments += sentence + b"\n"  # They belong to the next sentence.
+            require_small(len(comments), "the run of comments up to here", Place(source, line))
+            continue
         try:
-            if not scanner.add(lines, file, number):
-                comments = lines + b"\n"  # They belong to the next sentence.
-                continue
+            scanner.add(bytes(comments) + sentence, file, number)
         except Fault as fault:
             cause, offset = fault.args
             place = Place(source, line + max(0, offset - comments.count(b"\n")))
@@ -42,10 +45,11 @@ def scan_conllu(
                 raise InputError(cause, place) from None
             yield True
             warn(f"skipped tree {number}: {cause}", place)
-        number, comments = number + 1, b""
+        number += 1
+        comments.clear()
         yield False
     if not is_last:
-        return Bookmark(comments, trees=number - 1)
+        return Bookmark(bytes(comments), trees=number - 1)
     if number == 1:
         raise InputError("this file holds no sentences", Place(source))
     if comments:
@@ -56,12 +60,17 @@ def scan_conllu(
     return START
 
 
-def _paragraphs(blocks: Iterable[bytes], first_line: int) -> Iterator[tuple[int, bytes]]:
+def _paragraphs(
+    blocks: Iterable[bytes], source: str, first_line: int
+) -> Iterator[tuple[int, bytes]]:
     """Each run of lines that are not blank, with the number of its first."""
     # The line ends that are added let the first and last runs be found like the others.
     data, line, searched = bytearray(b"\n"), first_line - 1, 0
     for block in chain(blocks, [b"\n\n"]):
+        require_small(len(data), "the sentence after this line", Place(source, max(line, 1)))
         data += block
+        if b"\n" not in block:
+            continue
         start = 0
         for gap in [found.start() for found in _BLANK_LINES.finditer(data, searched)]:
             text = bytes(data[start:gap])

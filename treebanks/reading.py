@@ -17,7 +17,7 @@ from treebanks.dependencies import VALUE_COLUMNS, Dependencies, value_vocabulari
 from treebanks.files import is_conllu, treebank_files
 from treebanks.index import is_index, open_index, store
 from treebase.errors import InputError, Place, diverted_warnings, warn
-from treebase.text import STANDARD_INPUT, PathLike, read_blocks, source_name
+from treebase.text import STANDARD_INPUT, PathLike, read_blocks, require_small, source_name
 
 CHUNK_NODES = 1 << 17
 SEGMENT_NODES = 1 << 22
@@ -118,8 +118,10 @@ def meter(files: Sequence[PathLike], progress: Progress | None) -> Callable[[int
 
 def sniff(blocks: Iterator[bytes], name: str) -> tuple[bool, Iterator[bytes]]:
     """Whether the text is CoNLL-U, and all its blocks again. A block may end within a line."""
-    seen, lines = [], b""
+    seen, lines, size = [], b"", 0
     for block in blocks:
+        require_small(size, "the text before the first tree", Place(name))
+        size += len(block)
         seen.append(block)
         lines += block
         if lines.endswith(b"\n") or len(lines) > 4096:

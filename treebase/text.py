@@ -18,6 +18,14 @@ PathLike: TypeAlias = str | os.PathLike[str]
 
 STANDARD_INPUT = "-"
 BLOCK_SIZE = 1 << 18
+LARGEST_FILE = 1 << 29
+"""The bytes of a text that is read whole, once it is unpacked."""
+LARGEST_PIECE = 1 << 26
+"""The bytes of what has to be held at once of a text that is streamed: a word, a line, a tree."""
+MOST_PACKING = 200
+"""How many times its size a gzip file may unpack to, once it has passed `FREELY_UNPACKED` bytes.
+Treebanks unpack to about ten times."""
+FREELY_UNPACKED = 1 << 28
 
 _GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
@@ -37,7 +45,19 @@ def source_name(path: PathLike) -> str:
 
 def read_text(path: PathLike, encoding: str | None = None) -> str:
     """The text of a file, or of standard input for `-`, as `decode` gives it."""
-    return b"".join(read_blocks(path, encoding)).decode()
+    text = bytearray()
+    for block in read_blocks(path, encoding):
+        text += block
+        if len(text) > LARGEST_FILE:
+            cause = f"this file has over {LARGEST_FILE >> 20} MB of text, which is the limit"
+            raise InputError(cause, Place(source_name(path)))
+    return text.decode()
+
+
+def require_small(size: int, what: str, place: Place) -> None:
+    """Refuse to hold more of one piece of a text."""
+    if size > LARGEST_PIECE:
+        raise InputError(f"{what} is over {LARGEST_PIECE >> 20} MB long, which is the limit", place)
 
 
 def read_blocks(
@@ -47,13 +67,13 @@ def read_blocks(
     return _clean_blocks(read_bytes(path, advance), source_name(path), encoding)
 
 
-def decode(data: bytes, source: str, encoding: str | None = None) -> str:
+def decode(data: bytes, source: str, encoding: str | None = None, line: int = 1) -> str:
     """Text with composed accents, `\\n` for line ends, and no byte-order mark.
 
     Without an encoding or a byte-order mark, a line that is not UTF-8 is read as Windows-1252,
-    with one warning.
+    with one warning. Messages give the first line this number.
     """
-    return b"".join(_clean_blocks(iter([data]), source, encoding)).decode()
+    return b"".join(_clean_blocks(iter([data]), source, encoding, line)).decode()
 
 
 def normalise(text: str) -> str:
@@ -73,7 +93,7 @@ def read_bytes(path: PathLike, advance: Callable[[int], None] | None = None) -> 
         with nullcontext(sys.stdin.buffer) if path == STANDARD_INPUT else open(path, "rb") as file:
             first = file.read(max(BLOCK_SIZE, 64))
             blocks = _measured(chain([first], iter(partial(file.read, BLOCK_SIZE), b"")), advance)
-            yield from _gunzip(blocks) if first.startswith(_GZIP_MARK) else blocks
+            yield from _gunzip(blocks, place) if first.startswith(_GZIP_MARK) else blocks
     except OSError as error:
         raise InputError(f"cannot be read: {error.strerror}", place) from None
     except zlib.error:
@@ -87,13 +107,18 @@ def _measured(blocks: Iterable[bytes], advance: Callable[[int], None] | None) ->
         yield block
 
 
-def _gunzip(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    member = zlib.decompressobj(wbits=31)
+def _gunzip(blocks: Iterable[bytes], place: Place) -> Iterator[bytes]:
+    member, taken, given = zlib.decompressobj(wbits=31), 0, 0
     for block in blocks:
+        taken += len(block)
         while block := block.lstrip(b"\0") if member.eof else block:
             if member.eof:
                 member = zlib.decompressobj(wbits=31)
             if unpacked := member.decompress(block, max(BLOCK_SIZE, 64)):
+                given += len(unpacked)
+                if given > max(FREELY_UNPACKED, MOST_PACKING * taken):
+                    cause = f"this gzip file unpacks to over {MOST_PACKING} times its size"
+                    raise InputError(f"{cause}; if that is meant, unpack it first", place)
                 yield unpacked
             block = member.unused_data if member.eof else member.unconsumed_tail
     if not member.eof:
@@ -112,7 +137,9 @@ def marked_encoding(start: bytes) -> str | None:
     return None
 
 
-def _clean_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterator[bytes]:
+def _clean_blocks(
+    blocks: Iterator[bytes], source: str, encoding: str | None, line: int = 1
+) -> Iterator[bytes]:
     first = next(blocks, b"")
     blocks = chain([first], blocks)
     if encoding is None:
@@ -120,8 +147,8 @@ def _clean_blocks(blocks: Iterator[bytes], source: str, encoding: str | None) ->
         if encoding in ("utf-16-le", "utf-16-be"):
             warn(f"read as {encoding.upper()} (--encoding overrides this)", Place(source))
     if encoding is not None:
-        blocks = _transcode(blocks, source, encoding)
-    yield from mended_blocks(blocks, source)
+        blocks = _transcode(blocks, source, encoding, line)
+    yield from mended_blocks(blocks, source, line)
 
 
 def mended_blocks(
@@ -131,7 +158,11 @@ def mended_blocks(
 
     The result is whether the user has been `warned`, by now, of text that is not UTF-8.
     """
-    for block in _cut_at_white_space(blocks):
+
+    def here() -> Place:
+        return Place(source, line)
+
+    for block in _cut_at_white_space(blocks, here):
         if not is_clean(block):
             if b"\0" in block:
                 raise InputError("this is a binary file, not text", Place(source))
@@ -160,13 +191,12 @@ def _decode_line(line: bytes) -> str:
         return line.removeprefix(codecs.BOM_UTF8).decode("latin-1").translate(_WINDOWS_1252)
 
 
-def _transcode(blocks: Iterable[bytes], source: str, encoding: str) -> Iterator[bytes]:
+def _transcode(blocks: Iterable[bytes], source: str, encoding: str, line: int) -> Iterator[bytes]:
     try:
         "".encode(encoding)  # Unlike the look-up below, this refuses codecs such as base64.
         decoder = codecs.getincrementaldecoder(encoding)()
     except (LookupError, ValueError):
         raise InputError(f"unknown encoding '{encoding}'") from None
-    line = 1
     try:
         for block in blocks:
             text = decoder.decode(block)
@@ -179,16 +209,19 @@ def _transcode(blocks: Iterable[bytes], source: str, encoding: str) -> Iterator[
         raise InputError(f"this is not {encoding} text", Place(source, line)) from None
 
 
-def _cut_at_white_space(blocks: Iterable[bytes]) -> Iterator[bytes]:
+def _cut_at_white_space(blocks: Iterable[bytes], place: Callable[[], Place]) -> Iterator[bytes]:
     """The same bytes, cut where no character, accent or CRLF is split: at a line end if any."""
     held: list[bytes | memoryview] = []
+    size = 0
     for block in blocks:
         cut = block.rfind(b"\n") + 1 or block.rfind(b" ") + 1
         if b"\0" in block:  # Binary data may have no white space to wait for.
             cut = len(block)
         if cut:
             yield b"".join([*held, memoryview(block)[:cut]])
-            held = []
+            held, size = [], 0
         held.append(block[cut:])
+        size += len(held[-1])
+        require_small(size, "a stretch of text without a space", place())
     if rest := b"".join(held):
         yield rest

@@ -9,7 +9,14 @@ from collections.abc import Iterator
 from typing import cast
 
 from treebase.errors import Place, warn
-from treebase.text import STANDARD_INPUT, decode, read_text, source_name
+from treebase.text import (
+    LARGEST_PIECE,
+    STANDARD_INPUT,
+    decode,
+    read_text,
+    require_small,
+    source_name,
+)
 
 
 def add_sentences_argument(parser: argparse.ArgumentParser) -> None:
@@ -47,12 +54,6 @@ def _input_lines(source: str, encoding: str | None) -> Iterator[str]:
     if b"\0" in start or start.startswith((b"\xff\xfe", b"\xfe\xff", b"\x1f\x8b")):
         yield from read_text(STANDARD_INPUT, encoding).removesuffix("\n").split("\n")
         return
-    for number, data in enumerate(stream):
-        # Leading newlines give a message about a doubtful line its true number.
-        padding = 0 if _is_utf8(data) else number
-        text = decode(b"\n" * padding + data, source, encoding)[padding:]
-        yield from text.removesuffix("\n").split("\n")
-
-
-def _is_utf8(data: bytes) -> bool:
-    return b"\0" not in data and data.decode(errors="replace").encode() == data
+    for number, data in enumerate(iter(lambda: stream.readline(LARGEST_PIECE + 1), b""), 1):
+        require_small(len(data), "this line", Place(source, number))
+        yield from decode(data, source, encoding, number).removesuffix("\n").split("\n")
