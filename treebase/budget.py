@@ -5,9 +5,9 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
-from contextvars import ContextVar
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from contextvars import ContextVar, copy_context
 from functools import partial
 from types import FrameType
 from typing import Any, Self
@@ -81,6 +81,35 @@ def seconds_left() -> float | None:
     """The time until a budget runs out, for work that cannot call `checkpoint`."""
     deadlines = [b._started + b.timeout for b in _active.get() if b.timeout is not None]
     return min(deadlines) - time.monotonic() if deadlines else None
+
+
+@contextmanager
+def interrupting(stop: Callable[[], object]) -> Iterator[None]:
+    """Hold foreign code, which must release the GIL, to the budgets: once one has run out, another
+    thread calls `stop` until the block ends, which then raises."""
+    done = threading.Event()
+    failures: list[BudgetExceeded] = []
+
+    def watch() -> None:
+        while not done.wait(_TICK_SECONDS):
+            try:
+                checkpoint()
+            except BudgetExceeded as error:
+                failures.append(error)
+                stop()
+
+    watcher = threading.Thread(target=copy_context().run, args=(watch,), daemon=True)
+    try:
+        try:
+            watcher.start()
+        except RuntimeError:  # There is no room for its stack.
+            raise MemoryError from None
+        yield
+    finally:
+        done.set()
+    watcher.join()
+    if failures:
+        raise failures[0]
 
 
 def _tick(_signal: int, frame: FrameType | None) -> None:

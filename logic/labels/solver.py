@@ -5,7 +5,7 @@ import z3
 from logic.atoms import Regex
 from logic.labels.translation import Translation
 from logic.solving import is_satisfiable
-from treebase.errors import InternalError
+from treebase.errors import InternalError, Unsupported
 
 
 def samples_of(regexes: list[Regex], regions: list[Regex], excluded: set[str]) -> list[str]:
@@ -70,4 +70,7 @@ def _member(language: z3.ReRef) -> z3.SeqRef | None:
     solver.add(z3.InRe(word, language))
     if not is_satisfiable(solver, "the regexes could not be related"):
         return None
-    return solver.model().eval(word, model_completion=True)
+    member = solver.model().eval(word, model_completion=True)
+    if not z3.is_string_value(member):  # z3 does not spell out a long repetition.
+        raise Unsupported("the regexes need a label of thousands of characters, which is too long")
+    return member

@@ -47,7 +47,7 @@ cdef class Sifter:
     cdef vector[int32_t] uses, unused, order, slots, moving
     cdef vector[vector[int32_t]] members  # The nodes of each variable.
     cdef int32_t block_size
-    cdef size_t size
+    cdef size_t size, work
 
     cdef int32_t copy(self, Diagrams store, int32_t f, vector[int32_t]& copies) except -1:
         cdef Node node = store.nodes[f]
@@ -106,6 +106,10 @@ cdef class Sifter:
         cdef Node node, left, right
         if self.members[y].empty():
             return 0
+        self.work += self.members[x].size() + self.members[y].size()
+        if self.work > 1 << 20:
+            self.work = 0
+            checkpoint()
         self.moving.clear()
         for f in self.members[x]:
             node = self.nodes[f]

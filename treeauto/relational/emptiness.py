@@ -9,10 +9,11 @@ from treeauto.relational.ordering import better_order
 from treeauto.witness import NIL_HEDGE, Hedge, hedge, witness_tree
 from treebase.budget import checkpoint
 from treebase.recursion import Steps, recurse
-from treebase.tree import Tree
+from treebase.tree import Letter, Tree
 
-# A place, the state wanted there, and the least height of a hedge that reaches it.
-_Goal: TypeAlias = tuple[Place, int, int]
+# A place, the values of the slots wanted there (at the root, none), and the least height of a
+# hedge that reaches them. It holds no diagram, so it outlives a change of store.
+_Goal: TypeAlias = tuple[Place, bytes, int]
 
 _FIRST_SIFTING = 200
 """Sets with fewer nodes than this are not worth a better order."""
@@ -64,8 +65,12 @@ class Emptiness:
         ):
             self._move(better_order(automaton, list(found), far=size < _SMALL_SETS))
             self._sift_at = 2 * sum(map(self.automaton.bdds.size, self._rounds[-1]))
-        elif len(bdds) >= self._collect_at:
-            self._move(list(range(automaton.slots)))
+        else:
+            self._collect()
+
+    def _collect(self) -> None:
+        if len(self.automaton.bdds) >= self._collect_at:
+            self._move(list(range(self.automaton.slots)))
 
     def _move(self, order: list[int]) -> None:
         """Go on in a new store, which also drops the nodes that nothing needs."""
@@ -81,11 +86,21 @@ class Emptiness:
         """
         if self.is_empty:
             return None
-        return witness_tree(recurse(self._hedge, (Place.ROOT, 1, len(self._rounds))))
+        return witness_tree(recurse(self._hedge, (Place.ROOT, b"", len(self._rounds))))
 
     def _hedge(self, goal: _Goal) -> Steps[_Goal, Hedge]:
-        automaton, (place, wanted, height) = self.automaton, goal
+        letter, below = self._first_node(*goal)
+        parts = []
+        for side, state, height in below:
+            parts.append((yield side, state, height) if height else NIL_HEDGE)
+        return hedge(letter, *parts)
+
+    def _first_node(self, place: Place, state: bytes, height: int) -> tuple[Letter, list[_Goal]]:
+        """Its letter, and what is wanted of its children and its later siblings."""
+        self._collect()
+        automaton = self.automaton
         bdds, slots = automaton.bdds, automaton.state_slots
+        wanted = bdds.cube(dict(zip(slots, map(bool, state), strict=False)))
 
         def below(children: int, siblings: int) -> Below:
             return Below(self._rounds[children].children, self._rounds[siblings].siblings)
@@ -94,11 +109,10 @@ class Emptiness:
         children = _least(height, lambda k: automaton.image(place, below(k, siblings), wanted))
         easiest = {v + p for v, value in slots.items() if value for p in BELOW}
         chosen = bdds.pick(automaton.ways(place, below(children, siblings), wanted), easiest)
-        parts = []
-        for side, k in zip(BELOW, (children, siblings), strict=True):
-            state = bdds.cube({v: chosen.get(v + side, value) for v, value in slots.items()})
-            parts.append((yield side, state, k) if k else NIL_HEDGE)
-        return hedge(automaton.letter(chosen), *parts)
+        return automaton.letter(chosen), [
+            (side, bytes([chosen.get(v + side, value) for v, value in slots.items()]), k)
+            for side, k in zip(BELOW, (children, siblings), strict=True)
+        ]
 
 
 def _least(limit: int, holds: Callable[[int], object]) -> int:
