@@ -221,3 +221,40 @@ cdef class Vocabulary:
                 words.append(self.label(labels[node]))
         offsets.append(len(words))
         return words, offsets
+
+    def spelt(self, const int[::1] labels, int start, int stop):
+        """The text of the labels of these nodes."""
+        cdef int node
+        if not 0 <= start <= stop <= labels.shape[0]:
+            raise IndexError(stop)
+        return [self.label(labels[node]) for node in range(start, stop)]
+
+    def plain_brackets(self, const int[::1] labels, const int[::1] ends, int top):
+        """A subtree in brackets, or None if some label would need care to be read back."""
+        if not 0 <= top < min(labels.shape[0], ends.shape[0]):
+            raise IndexError(top)
+        cdef string out
+        cdef vector[int] open_until
+        cdef const char* text = self.text.data()
+        cdef size_t at, start, stop
+        cdef int node
+        cdef bint is_leaf, needs_label = True
+        for node in range(top, ends[top]):
+            start, stop = self.starts[labels[node]], self.starts[labels[node] + 1] - 1
+            is_leaf = ends[node] == node + 1
+            if is_leaf and (needs_label or start == stop):
+                return None
+            for at in range(start, stop):
+                if <unsigned char>text[at] <= 32 or text[at] in b"()\\":
+                    return None
+            if node > top:
+                out.push_back(32)
+            if not is_leaf:
+                out.push_back(40)
+                open_until.push_back(ends[node])
+            out.append(text + start, stop - start)
+            needs_label = start == stop
+            while not open_until.empty() and open_until.back() == node + 1:
+                open_until.pop_back()
+                out.push_back(41)
+        return out.decode("utf-8", "surrogatepass")

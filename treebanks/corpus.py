@@ -20,7 +20,7 @@ from treebanks.dependencies import (
 from treebase.errors import InputError
 from treebase.tree import Tree, Word
 
-__all__ = ["Corpus", "Sentence", "Vocabulary", "dependency_corpus"]
+__all__ = ["Corpus", "Sentence", "Vocabulary", "dependency_corpus", "labels_under"]
 
 _SENT_ID = re.compile(r"^#[ \t]*sent_id\b[ \t]*=?[ \t]*(.*?)[ \t]*$", re.M)
 
@@ -156,12 +156,14 @@ class Corpus:
             child = self.ends[child]
 
     def subtree(self, node: int) -> Tree:
-        sets = self.vocabulary.label_sets
         nodes = range(node, self.ends[node])
-        shape = [
-            (sets.get(self.labels[n], self.label(n)), sum(1 for _ in self.children(n)))
-            for n in nodes
-        ]
+        labels: Iterable[str | tuple[str, ...]] = labels_under(self, node)
+        if sets := self.vocabulary.label_sets:
+            labels = map(sets.get, self.labels[node : nodes.stop], labels)
+        arities = [0] * len(nodes)
+        for parent in self.parents[node + 1 : nodes.stop]:
+            arities[parent - node] += 1
+        shape = zip(labels, arities, strict=True)
         if self.dependencies is None:
             return Tree.from_preorder(shape)
         positions = self.dependencies.positions
@@ -201,6 +203,13 @@ class Corpus:
                 if self.ends[child] == child + 2 and self.label(child) == "ID":
                     return child + 1
         return -1
+
+
+def labels_under(corpus: Corpus, node: int) -> list[str]:
+    """The label of the node and of each below it, in preorder."""
+    if corpus.vocabulary.label_sets:
+        return list(map(corpus.label, range(node, corpus.ends[node])))
+    return corpus.vocabulary.spelt(corpus.labels, node, corpus.ends[node])
 
 
 def dependency_corpus(scanner: Scanner, vocabulary: Vocabulary, files: Sequence[str]) -> Corpus:

@@ -7,10 +7,8 @@ node under its outer bracket, or comes from a `.psd` file.
 
 import re
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
-if TYPE_CHECKING:
-    from treebanks.corpus import Corpus
+from treebanks.corpus import Corpus, labels_under
 
 OUTER_BRACKETS = ("", "ROOT", "TOP")
 
@@ -36,20 +34,21 @@ def is_unspoken(word: str, tag: str, *, historical: bool, under_root: bool) -> b
     return not is_number and bool(_HISTORICAL_EMPTY.fullmatch(word))
 
 
-def unspoken_leaves(corpus: "Corpus", index: int) -> set[int]:
+def unspoken_leaves(corpus: Corpus, index: int) -> set[int]:
     """The leaves of one tree that are no words, apart from `ε`."""
-    root, parents, ends, label = corpus.roots[index], corpus.parents, corpus.ends, corpus.label
+    root, parents, ends = corpus.roots[index], corpus.parents, corpus.ends
+    labels = labels_under(corpus, root)
     file = corpus.files[corpus.tree_files[index]]
     historical = file.lower().endswith((".psd", ".psd.gz")) or is_historical(
-        label(root), (label(child) for child in corpus.children(root) if ends[child] == child + 2)
+        labels[0], (labels[c - root] for c in corpus.children(root) if ends[c] == c + 2)
     )
     return {
         leaf
-        for leaf in range(root, ends[root])
+        for leaf, word in enumerate(labels, root)
         if ends[leaf] == leaf + 1
         and is_unspoken(
-            label(leaf),
-            "" if leaf == root else label(parents[leaf]),
+            word,
+            "" if leaf == root else labels[parents[leaf] - root],
             historical=historical,
             under_root=leaf != root and parents[parents[leaf]] == root,
         )

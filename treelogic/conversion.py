@@ -6,7 +6,7 @@ from functools import cache, lru_cache, partial
 from pathlib import PurePath
 
 from logic.heads import HeadRules, collins_table, head_table
-from treebanks.corpus import Corpus
+from treebanks.corpus import Corpus, labels_under
 from treebanks.empty_elements import unspoken_leaves
 from treebanks.heads import head_child
 from treebase.budget import checkpoint
@@ -45,7 +45,7 @@ def _rows(
     """The ten columns of each word of one tree."""
     root, parents, ends = corpus.roots[index], corpus.parents, corpus.ends
     unspoken = unspoken_leaves(corpus, index)
-    labels = {node: corpus.label(node) for node in range(root, ends[root])}
+    labels = dict(enumerate(labels_under(corpus, root), root))
     rows: list[list[str]] = []
     head_words: dict[int, list[str]] = {}
     for node, word in labels.items():

@@ -8,6 +8,9 @@ from logic.syntax import Formula
 from treebanks.corpus import Corpus, Vocabulary
 from treebase.errors import warn
 
+MOST_ADVISED = 10
+"""Advice on a label costs a pass over the vocabulary, and a word list may lack thousands."""
+
 
 def warn_of_absent_labels(formulas: Iterable[Formula], corpus: Corpus) -> None:
     """One warning for each plain label that occurs nowhere, with near spellings."""
@@ -55,10 +58,12 @@ def _absent(formulas: Iterable[Formula], vocabulary: Vocabulary) -> list[Label]:
 
 
 def _suggest(absent: list[Label], vocabulary: Vocabulary) -> None:
-    for label in absent:
+    for label in absent[:MOST_ADVISED]:
         near = ", ".join(map(str, _near_spellings(label.text, vocabulary)))
         advice = f"; did you mean {near}?" if near else ""
         warn(f"the label {label} occurs nowhere in the treebank{advice}")
+    if rest := absent[MOST_ADVISED:]:
+        warn(f"these labels occur nowhere either: {', '.join(map(str, rest))}")
 
 
 def _near_spellings(text: str, vocabulary: Vocabulary) -> list[Formula]:

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
+from treebanks.corpus import Corpus
 from treebase.errors import display_width, printable
 from treelogic.results.drawing import draw, indented_brackets
 from treelogic.results.matches import Matches, Values, rows_with_words
@@ -155,20 +156,27 @@ def _bare(
     return place + "\n".join(map(printable, lines)) + ("\n\n" if block else "\n")
 
 
-def _brackets(tree: TreeWords, node: int, top: int, style: Style) -> str:
-    subtree = with_words(tree.corpus.subtree(top))
-    lines = indented_brackets(subtree) if style.pretty else [str(subtree)]
-    return _bare(tree, node, style, lines, block=style.pretty)
+def _brackets(corpus: Corpus, top: int, style: Style) -> list[str]:
+    if not (style.pretty or corpus.is_dependency) and (
+        text := corpus.vocabulary.plain_brackets(corpus.labels, corpus.ends, top)
+    ):
+        return [text]
+    subtree = with_words(corpus.subtree(top))
+    return indented_brackets(subtree) if style.pretty else [str(subtree)]
 
 
 def _subtrees(matches: Matches, style: Style) -> Iterator[str]:
-    return (_brackets(tree, node, node, style) for tree, node, _ in rows_with_words(matches))
+    for tree, node, _ in rows_with_words(matches):
+        yield _bare(tree, node, style, _brackets(tree.corpus, node, style), block=style.pretty)
 
 
 def _trees(matches: Matches, style: Style) -> Iterator[str]:
+    last = None
     for tree, node, _ in rows_with_words(matches):
         if not tree.corpus.is_dependency:
-            yield _brackets(tree, node, tree.root, style)
+            if tree is not last:
+                last, lines = tree, _brackets(tree.corpus, tree.root, style)
+            yield _bare(tree, node, style, lines, block=style.pretty)
             continue
         if style.where:
             yield f"# match = {_place(tree, node)}\n"
