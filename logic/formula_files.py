@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,6 +32,11 @@ def read_constraints(
     """
     text = read_text(path, encoding)
     return _Loader(encoding, closed).constraints(text, source_name(path), None)
+
+
+def constraints_in(given: Iterable[Constraint] | PathLike) -> list[Constraint]:
+    """The constraints that are given, themselves or as a formula file."""
+    return list(read_constraints(given) if isinstance(given, str | os.PathLike) else given)
 
 
 def parse_constraints(

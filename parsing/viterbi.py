@@ -10,6 +10,7 @@ from parsing._viterbi import BinaryGrammar, best_derivation
 from parsing.languages import parse_forest
 from parsing.yields import yield_automaton
 from treebase.errors import InputError
+from treebase.lattices import words_of
 from treebase.tree import Tree
 
 _NONE = -1
@@ -27,6 +28,7 @@ def best_parse(
     goes through its forest, which is slower and ignores the beam.
     """
     require_cfg(grammar, "best_parse")
+    words = words_of(words)
     if beam is not None and not beam > 0:
         raise InputError("the beam must be a positive number")
     if grammar not in _compiled:

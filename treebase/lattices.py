@@ -15,6 +15,11 @@ from treebase.text import normalise
 _ONE = Fraction(1)
 
 
+def words_of(sentence: str | Iterable[str]) -> list[str]:
+    """The words, in the form in which they are compared. A string is split at white space."""
+    return list(map(normalise, sentence.split() if isinstance(sentence, str) else sentence))
+
+
 class Arc(NamedTuple):
     """A step that reads a word, or nothing if that is None. A tag is the word's parent's label."""
 
@@ -46,6 +51,7 @@ class Lattice:
     @classmethod
     def of_words(cls, words: Sequence[str], tags: Sequence[str | None] | None = None) -> "Lattice":
         """The automaton of one sentence, whose words may be tagged."""
+        words = words_of(words)
         if tags is not None and len(tags) != len(words):
             raise InputError(f"there are {len(words)} words but {len(tags)} tags")
         arcs = [Arc(i, i + 1, w, tag=tags[i] if tags else None) for i, w in enumerate(words)]

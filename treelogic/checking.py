@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from logic.atoms import Label
 from logic.constraints import Constraint, offenders
-from logic.formula_files import read_constraints
+from logic.formula_files import constraints_in
 from logic.heads import HeadRules, head_table
 from logic.tregex.syntax import Tregex
 from treebanks.corpus import Corpus, Vocabulary
@@ -52,12 +52,7 @@ def check(
     head_rules: HeadRules = None,
 ) -> Iterator[Judgement]:
     """A judgement of each tree, by the constraints or by those of a formula file."""
-    listed = list(
-        constraints
-        if isinstance(constraints, Iterable) and not isinstance(constraints, str)
-        else read_constraints(constraints)
-    )
-    return check_chunks(listed, [as_corpus(corpus)], head_table(head_rules))
+    return check_chunks(constraints_in(constraints), [as_corpus(corpus)], head_table(head_rules))
 
 
 def check_chunks(

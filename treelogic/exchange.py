@@ -1,5 +1,6 @@
 """Trees to and from NLTK. Neither it nor pandas is imported before it is needed."""
 
+import os
 from collections.abc import Iterable, Iterator
 from importlib import import_module
 from types import ModuleType
@@ -47,8 +48,8 @@ def as_corpus(trees: Corpus | Tree | Iterable[Any]) -> Corpus:
     """The corpus of a tree or of several, be they ours or NLTK's."""
     if isinstance(trees, Corpus):
         return trees
-    if isinstance(trees, str):
-        raise InputError("a corpus or trees are needed, not a string: `load` reads a file")
+    if isinstance(trees, str | os.PathLike):
+        raise InputError("a corpus or trees are needed, not a string or path: `load` reads a file")
     several = [trees] if isinstance(trees, Tree) or _is_nltk(trees) else trees
     return Corpus.from_trees(t if isinstance(t, Tree) else from_nltk(t) for t in several)
 

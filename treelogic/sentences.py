@@ -16,7 +16,7 @@ from parsing.yields import yield_automaton
 from treeauto.automaton import Deterministic
 from treebase.counts import format_count
 from treebase.errors import InputError, warn
-from treebase.lattices import Arc, Lattice
+from treebase.lattices import Arc, Lattice, words_of
 from treebase.semirings import Divergent
 from treebase.text import PathLike, normalise, read_text, source_name
 from treebase.tree import EPSILON, Tree
@@ -34,7 +34,7 @@ def parse(
     grammar: "Grammar | PathLike | None" = None,
     formula: Formula | str | None = None,
     categories: str | Iterable[str] | None = None,
-    soft: "Iterable[Constraint]" = (),
+    soft: "Iterable[Constraint] | PathLike" = (),
     prefix: bool = False,
 ) -> Forest:
     """The trees of a sentence that the grammar derives and whose root satisfies the formula.
@@ -50,6 +50,10 @@ def parse(
         grammar = _grammar_in(read_text(grammar), source_name(grammar))
     if isinstance(formula, str):
         formula = _formula_in(formula)
+    if isinstance(soft, str | os.PathLike):
+        from logic.formula_files import read_constraints
+
+        soft = read_constraints(soft)
     parser = SentenceParser(grammar, formula, categories, soft)
     words = sentence if isinstance(sentence, Lattice) else words_of(sentence)
     if prefix:
@@ -59,11 +63,6 @@ def parse(
     if unknown := parser.unknown_words(words):
         warn(unknown)
     return parser.forest(words)
-
-
-def words_of(sentence: str | Iterable[str]) -> list[str]:
-    """The words, in the form in which they are compared."""
-    return list(map(normalise, sentence.split() if isinstance(sentence, str) else sentence))
 
 
 def split_tags(tokens: Sequence[str]) -> tuple[list[str], list[str | None]]:

@@ -8,9 +8,9 @@ from logic.syntax import Formula
 from parsing.synchronous import TreePairs, tree_pairs
 from treeauto.automaton import Deterministic
 from treebase.errors import warn
-from treebase.lattices import Lattice
+from treebase.lattices import Lattice, words_of
 from treebase.text import PathLike, read_text, source_name
-from treelogic.sentences import Words, words_of
+from treelogic.sentences import Words
 from treelogic.word_messages import some_of, where_it_stops
 
 

@@ -15,6 +15,7 @@ from grammars.reduction import productive, unweighted
 from parsing.deduction.engine import Inference, Premise, deduce
 from parsing.deduction.items import Dotted, Span, Wanted
 from treebase.errors import InputError
+from treebase.lattices import words_of
 
 
 class Rules:
@@ -133,7 +134,7 @@ def system_for(grammar: CFG, words: Sequence[str], algorithm: str) -> System:
     require_cfg(grammar, "a deduction system")
     if algorithm not in ALGORITHMS:
         raise InputError(f"no algorithm is called {algorithm}; there are {', '.join(ALGORITHMS)}")
-    terminals = [Word(grammar.terminal(word) or word) for word in words]
+    terminals = [Word(grammar.terminal(word) or word) for word in words_of(words)]
     return ALGORITHMS[algorithm](rules_for(grammar, algorithm), terminals)
 
 

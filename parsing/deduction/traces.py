@@ -7,12 +7,14 @@ from parsing.deduction.engine import deduce
 from parsing.deduction.items import Dotted, Span
 from parsing.deduction.systems import rules_for, system_for
 from treebase.errors import display_width, printable
+from treebase.lattices import words_of
 
 _ITEM_WIDTH = 34
 
 
 def trace_lines(grammar: CFG, words: Sequence[str], algorithm: str) -> Iterator[str]:
     """The items as they leave the agenda, the nonterminals of each span, and the verdict."""
+    words = words_of(words)
     rules, goals = system_for(grammar, words, algorithm)
     if rules_for(grammar, algorithm).converted:
         yield "with the grammar in Chomsky normal form, as 'treelogic grammar cnf' writes it"

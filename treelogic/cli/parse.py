@@ -5,7 +5,8 @@ are the words. By default trees are listed smallest first. Logarithms are natura
 
 examples:
   treelogic parse --grammar examples/telescope.cfg 'she sees a man with a telescope'
-  treelogic parse --grammar examples/telescope.cfg --pdl '[down*](PP => <up>VP)' < sentences.txt
+  treelogic parse --grammar examples/telescope.cfg --pdl '[down*]!PP' 'she sees a man'
+  echo 'she sees a man' | treelogic parse --grammar examples/telescope.cfg --json
   treelogic parse --pdl '[down*](leaf | X & <down>(first & <right>last))' --count 'a b c d e'
   treelogic parse --grammar examples/workers.pcfg --nbest 3 'our company is training workers'
   treelogic parse --grammar examples/workers.pcfg --best --lattice examples/heard.att
@@ -25,7 +26,7 @@ from grammars.cfg import CFG
 from grammars.formats import require_cfg
 from treebase.budget import Budget, seconds_left
 from treebase.errors import BudgetExceeded, InputError, Place, Unsupported, warn
-from treebase.lattices import Lattice
+from treebase.lattices import Lattice, words_of
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT, source_name
 from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option, grammar_from
@@ -48,7 +49,7 @@ from treelogic.cli.parse_pictures import Gallery
 from treelogic.cli.picture_options import add_html_option, add_picture_option
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
 from treelogic.cli.workers import add_worker_options, is_parallel, worker_pool
-from treelogic.sentences import SentenceParser, Words, split_tags, words_of
+from treelogic.sentences import SentenceParser, Words, split_tags
 
 if TYPE_CHECKING:
     from treelogic.parallel.batches import BatchWork

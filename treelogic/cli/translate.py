@@ -24,6 +24,7 @@ from logic.syntax import Formula
 from parsing.synchronous import TreePairs
 from treebase.counts import format_count
 from treebase.errors import InputError, Place, Unsupported, printable, warn
+from treebase.lattices import words_of
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT, source_name
 from treebase.tree import EPSILON
@@ -35,7 +36,7 @@ from treelogic.cli.options import (
 )
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
 from treelogic.json_text import json_line
-from treelogic.sentences import Words, words_of
+from treelogic.sentences import Words
 from treelogic.translation import composed, unknown_words, why_no_pair
 
 _SHOWN = 10

@@ -11,6 +11,7 @@ from logic.sentences import as_query
 from logic.syntax import And, Formula, Not
 from treebase.display import Drawable
 from treebase.errors import InputError, warn
+from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms, Verdict, verdict_from, verdict_on
 from treelogic.reasoning.setting import Setting, formula_of
 
@@ -42,7 +43,7 @@ def compare(
     second: Formula | str,
     *,
     labels: LabelMode = "one",
-    grammar: "Grammar | None" = None,
+    grammar: "Grammar | PathLike | None" = None,
     axioms: Axioms = (),
     head_rules: HeadRules = None,
 ) -> Comparison:

@@ -5,8 +5,10 @@ from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from logic.constraints import Constraint
+from logic.formula_files import constraints_in
 from logic.heads import HeadRules
 from logic.labels.classes import LabelMode
+from treebase.text import PathLike
 from treelogic.reasoning.satisfiability import Axioms
 from treelogic.reasoning.setting import Setting
 
@@ -15,10 +17,10 @@ if TYPE_CHECKING:
 
 
 def minimal_conflict(
-    constraints: Iterable[Constraint],
+    constraints: Iterable[Constraint] | PathLike,
     *,
     labels: LabelMode | None = None,
-    grammar: "Grammar | None" = None,
+    grammar: "Grammar | PathLike | None" = None,
     axioms: Axioms = (),
     head_rules: HeadRules = None,
 ) -> list[Constraint] | None:
@@ -27,7 +29,7 @@ def minimal_conflict(
     None if some tree satisfies them all, and empty if the grammar has no tree at all. By
     Junker's QuickXplain, a conflict of k out of n takes O(k log n) decisions.
     """
-    constraints = list(constraints)
+    constraints = constraints_in(constraints)
     setting = Setting.of((c.formula for c in constraints), labels, grammar, axioms, head_rules)
     return conflict_in(setting, constraints)
 

@@ -13,6 +13,7 @@ from logic.syntax import Formula
 from logic.witnesses import Bindings, solution
 from treebase.display import Drawable
 from treebase.errors import InternalError, WitnessTooLarge, warn
+from treebase.text import PathLike
 from treebase.tree import Tree
 from treelogic.reasoning.setting import Setting, formula_of
 
@@ -44,7 +45,7 @@ def sat(
     formula: Formula | str,
     *,
     labels: LabelMode | None = None,
-    grammar: "Grammar | None" = None,
+    grammar: "Grammar | PathLike | None" = None,
     axioms: Axioms = (),
     head_rules: HeadRules = None,
 ) -> Verdict:
@@ -64,7 +65,7 @@ def counterexample(
     formula: Formula | str,
     *,
     labels: LabelMode | None = None,
-    grammar: "Grammar | None" = None,
+    grammar: "Grammar | PathLike | None" = None,
     axioms: Axioms = (),
     head_rules: HeadRules = None,
 ) -> Verdict:
@@ -81,7 +82,7 @@ def models(
     formula: Formula | str,
     *,
     labels: LabelMode | None = None,
-    grammar: "Grammar | None" = None,
+    grammar: "Grammar | PathLike | None" = None,
     axioms: Axioms = (),
     head_rules: HeadRules = None,
 ) -> Iterator[Tree]:

@@ -1,5 +1,6 @@
 """The trees that a question ranges over: a label mode, perhaps a grammar and axioms."""
 
+import os
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import takewhile
@@ -14,6 +15,7 @@ from logic.sentences import core_logic, universal_closure
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebase.errors import InputError
+from treebase.text import PathLike
 from treebase.tree import Tree
 
 if TYPE_CHECKING:
@@ -39,7 +41,7 @@ class Setting:
         cls,
         formulas: Iterable[Formula],
         labels: LabelMode | None,
-        grammar: "Grammar | None",
+        grammar: "Grammar | PathLike | None",
         axioms: Iterable[Constraint | Formula | str],
         head_rules: HeadRules,
     ) -> Self:
@@ -47,6 +49,10 @@ class Setting:
         grammar or a Tregex pattern takes part, and else any set."""
         if labels not in (None, "one", "many"):
             raise InputError(f"labels must be 'one' or 'many', not {labels!r}")
+        if isinstance(grammar, str | os.PathLike):
+            from grammars.formats import read_grammar
+
+            grammar = read_grammar(grammar)
         named = tuple(
             axiom if isinstance(axiom, Constraint) else Constraint(str(axiom), formula_of(axiom))
             for axiom in ([axioms] if isinstance(axioms, str | Formula) else axioms)
