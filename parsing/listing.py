@@ -13,15 +13,20 @@ from typing import NamedTuple, TypeAlias
 from parsing._hypergraph import HEDGE, NIL, Hypergraph
 from parsing._weighted import System
 from treebase.budget import checkpoint
+from treebase.errors import WitnessTooLarge
 from treebase.recursion import Steps, recurse
 from treebase.semirings import Divergent
 from treebase.tree import Tree
 
+MOST_NODES = 10_000_000
+"""Empty or copied parts are shared, so a small forest may hold a tree too large to print."""
+
 _Ranked: TypeAlias = tuple[int, int]
 """An item, and the rank from 0 of one of its derivations."""
 
-_Hedge: TypeAlias = "tuple[Tree, _Hedge] | None"
-"""A linked list, so that hedges share their ends. A node is held as a hedge of one."""
+_Hedge: TypeAlias = "tuple[Tree, _Hedge, int] | None"
+"""A linked list, so that hedges share their ends, with the number of nodes from there on. A node
+is held as a hedge of one."""
 
 
 class _Derivation(NamedTuple):
@@ -125,9 +130,12 @@ class _Lister:
         below = yield left
         label = self.graph.label(ranked[0])
         if label != HEDGE:
-            return Tree(self.labels[label], _members(below)), None
+            if (size := _size(below) + 1) > MOST_NODES:
+                raise WitnessTooLarge(f"the tree has more than {MOST_NODES:,} nodes")
+            return Tree(self.labels[label], _members(below)), None, size
         (first,) = _members(below)
-        return first, (yield right)
+        rest = yield right
+        return first, rest, _size(below) + _size(rest)
 
     def _unused_edges(self, item: int) -> list[_Derivation]:
         candidates = [
@@ -139,7 +147,11 @@ class _Lister:
         return candidates
 
 
+def _size(hedge: _Hedge) -> int:
+    return 0 if hedge is None else hedge[2]
+
+
 def _members(hedge: _Hedge) -> Iterator[Tree]:
     while hedge is not None:
-        tree, hedge = hedge
+        tree, hedge, _ = hedge
         yield tree

@@ -25,6 +25,7 @@ from grammars.cftg.syntax import CFTG, Call, Parameter, parameters_of, pop
 from parsing import term_listing
 from parsing._hypergraph import Hypergraph
 from parsing.forest import Forest, Parse
+from parsing.listing import MOST_NODES
 from parsing.penalties import Completed, penalty_factor
 from parsing.term_algebras import Profiles, Readings, Spans, Subtrees, is_plain
 from parsing.term_product import Algebra, Guesses, Operation, TermProduct
@@ -39,8 +40,6 @@ from treebase.tree import Letter, Tree
 
 T = TypeVar("T")
 V = TypeVar("V", bound=Hashable)
-
-_MOST_NODES = 10_000_000
 
 
 class TermForest(Forest):
@@ -103,8 +102,8 @@ class TermForest(Forest):
             return Tree(label, [tree for tree, _ in children]), 1 + sum(n for _, n in children)
 
         tree, size = self._value(derivation, sized)
-        if size > _MOST_NODES:
-            raise WitnessTooLarge(f"the derived tree has more than {_MOST_NODES:,} nodes")
+        if size > MOST_NODES:
+            raise WitnessTooLarge(f"the derived tree has more than {MOST_NODES:,} nodes")
         return tree
 
     def named(self, derivation: Tree) -> Tree:
