@@ -7,7 +7,7 @@ from fractions import Fraction
 from morphology.lookup import Reading
 from morphology.transducers import Transducer
 from treebase.errors import warn
-from treebase.lattices import Arc, Lattice
+from treebase.lattices import Arc, Lattice, words_of
 from treebase.semirings import weight_of_log
 
 _TAG = re.compile(r"\[(.+)\]|<(.+)>|\+(.+)")
@@ -19,7 +19,7 @@ def analysis_lattice(analyser: Transducer, words: str | Sequence[str]) -> Lattic
     A word without an analysis is tried in lower case. If it has none still, it gets a warning
     and an arc without a tag, which leaves its category to the grammar.
     """
-    sentence = words.split() if isinstance(words, str) else words
+    sentence = words_of(words)
     arcs = []
     for at, word in enumerate(sentence):
         readings = analyser.analyse(word) or analyser.analyse(word.lower())

@@ -9,7 +9,7 @@ from morphology import algebra
 from morphology.algebra import EDGE, EMPTY, Algebra, Machine, Step, contents, one_of, tidy
 from morphology.descriptions import END_OF_WORD, Description, Entry, Rule
 from morphology.expressions import CONCATENATION, Expression, Token
-from morphology.library import within_budget
+from morphology.isolation import within_budget
 from morphology.rewriting import rewriting_machine
 from morphology.transducers import Transducer
 from treebase.budget import checkpoint

@@ -11,9 +11,10 @@ from morphology.tagging.emissions import count_words
 from morphology.tagging.learning import Condition, learn
 from morphology.tagging.rule_transducers import cascade_transducer
 from morphology.tagging.rules import ContextRule, WordRule, check_match, tests_passed
-from morphology.tagging.sentences import BOUNDARY, Tagged, bracket_aliases, checked, words_in
+from morphology.tagging.sentences import BOUNDARY, Tagged, bracket_aliases, checked
 from treebase.budget import checkpoint
 from treebase.errors import InputError, printable
+from treebase.lattices import words_of
 
 _FOLDS = 10
 _RARE = 2
@@ -81,7 +82,7 @@ class BrillTagger:
 
     def tag(self, sentence: str | Iterable[str]) -> list[str]:
         """A tag for each word. Takes O(words × rules) time at worst."""
-        tags = self._first_tags(words_in(sentence))
+        tags = self._first_tags(words_of(sentence))
         present = set(tags)
         for needed, rule in self._needs:
             if needed <= present:

@@ -6,10 +6,9 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple, TypeAlias
 
 from morphology.tagging._trellis import Chain, Column, Shares, Trellis
-from morphology.tagging.sentences import words_in
 from morphology.tagging.shortest_paths import shortest_paths
 from treebase.errors import InputError
-from treebase.lattices import Arc, Lattice
+from treebase.lattices import Arc, Lattice, words_of
 from treebase.numbering import Numbering
 from treebase.semirings import weight_of_log
 
@@ -42,28 +41,28 @@ class Decoder(ABC):
         which drops the states that are this far in log probability below their word's best."""
         if beam is not None and not beam >= 0:
             raise InputError("a beam cannot be negative")
-        columns = self._columns(words_in(sentence))
+        columns = self._columns(words_of(sentence))
         trellis = Trellis(self._chain, columns, True, math.inf if beam is None else beam)
         path = trellis.tags()
         return None if path is None else self._tagging(path, trellis.weight)
 
     def logprob(self, sentence: _Sentence) -> float:
         """The log of the words' probability, summed over all taggings by the forward algorithm."""
-        return Trellis(self._chain, self._columns(words_in(sentence)), False).weight
+        return Trellis(self._chain, self._columns(words_of(sentence)), False).weight
 
     def shortest_path(self, sentence: _Sentence) -> Tagging | None:
         """A most probable tagging again, by Dijkstra's algorithm in the tropical automaton."""
-        paths = shortest_paths(self._chain, self._columns(words_in(sentence)), 1)
+        paths = shortest_paths(self._chain, self._columns(words_of(sentence)), 1)
         return next((self._tagging(path, -cost) for path, cost in paths), None)
 
     def nbest(self, sentence: _Sentence, count: int) -> list[Tagging]:
         """The `count` most probable taggings, best first, or all if there are fewer."""
-        paths = self._best_paths(self._columns(words_in(sentence)), count)
+        paths = self._best_paths(self._columns(words_of(sentence)), count)
         return [self._tagging(path, -cost) for path, cost in paths]
 
     def posteriors(self, sentence: _Sentence) -> list[dict[str, float]]:
         """For each word, the probability of each of its tags given the whole sentence."""
-        trellis = Trellis(self._chain, self._columns(words_in(sentence)), False)
+        trellis = Trellis(self._chain, self._columns(words_of(sentence)), False)
         return [
             {self.tags[t]: math.exp(w - trellis.weight) for t, w in word.items() if w > -math.inf}
             for word in trellis.backward()[1]
@@ -74,7 +73,7 @@ class Decoder(ABC):
 
         Taggings share their beginnings, and their ends where the chain's state is the same.
         """
-        words = words_in(sentence)
+        words = words_of(sentence)
         columns = self._columns(words)
         paths = [path for path, _ in self._best_paths(columns, count)]
         # A node is a state of the chain, and the tag sequences that are still to come from it.
@@ -138,7 +137,7 @@ class HMM(Decoder):
         self._emitters: dict[str, list[tuple[int, float]]] = {}
         for number, state in enumerate(self.tags):
             shares = _checked(emissions.get(state, {}), f"the emissions of {state}")
-            for word, share in zip(words_in(shares), shares.values(), strict=True):
+            for word, share in zip(words_of(shares), shares.values(), strict=True):
                 self._emitters.setdefault(word, []).append((number, math.log(share)))
 
     def _columns(self, words: Sequence[str]) -> list[Column]:

@@ -9,9 +9,9 @@ from morphology.tagging._trellis import Column
 from morphology.tagging.emissions import Lexicon, WordModel, count_words
 from morphology.tagging.hmm import Decoder
 from morphology.tagging.ngrams import NGrams, count_ngrams
-from morphology.tagging.sentences import Tagged, checked, words_in
+from morphology.tagging.sentences import Tagged, checked
 from treebase.errors import InputError, InternalError
-from treebase.lattices import Arc, Lattice
+from treebase.lattices import Arc, Lattice, words_of
 
 TAG_BEAM = 7.0
 """By default a parser is offered the tags that are at least about a thousandth of the best."""
@@ -26,6 +26,10 @@ class HMMTagger(Decoder):
         self.tags, self._chain = ngrams.tags, ngrams.chain
         self._words = WordModel(lexicon, self.tags)
         self._emitters = lru_cache(_WORDS_KEPT)(self._words.column)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """A copy, or a worker of `multiprocessing`, gets the counts without the caches."""
+        return type(self), (self._ngrams, self._lexicon, self.column)
 
     @classmethod
     def train(
@@ -63,7 +67,7 @@ class HMMTagger(Decoder):
         """
         if not beam >= 0:
             raise InputError("a beam cannot be negative")
-        words, counted, arcs = words_in(sentence), set(weighed), []
+        words, counted, arcs = words_of(sentence), set(weighed), []
         for i, (word, tags) in enumerate(zip(words, self.posteriors(words), strict=True)):
             least = max(tags.values()) * math.exp(-beam)
             own = {}

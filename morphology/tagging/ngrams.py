@@ -62,6 +62,9 @@ class NGrams:
         self._restart = self._histories.index(())
         self.chain = Chain(len(self._histories), len(self.tags), self._row)
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (self.counts, self.smoothing)
+
     def distribution(self, history: Gram) -> Shares:
         """The probability of each of `tags` and, last, of the end, after these n - 1 tags."""
         if self.smoothing == "laplace":

@@ -104,9 +104,3 @@ def checked(sentences: Iterable[Tagged]) -> list[Tagged]:
     if not found:
         raise InputError("there are no tagged words")
     return found
-
-
-def words_in(sentence: str | Iterable[str]) -> list[str]:
-    """The words, in the form in which they are compared. A string is split at white space."""
-    words = sentence.split() if isinstance(sentence, str) else sentence
-    return [word if word.isascii() else normalise(word) for word in words]

@@ -1,6 +1,7 @@
 """Hidden Markov models, against listing every tagging."""
 
 import math
+import pickle
 import random
 from itertools import product
 
@@ -151,6 +152,11 @@ def test_choices_leave_out_what_the_grammar_has_weighed():
     rest = {a.tag: float(a.weight) for a in tagger.choices("x", weighed=["x"]).arcs}
     assert rest == pytest.approx({"A": shares["A"] / 0.75, "B": shares["B"] / 0.25})
     assert [a.tag for a in tagger.choices("x", beam=0.1).arcs] == ["A"]
+
+
+def test_a_tagger_can_be_sent_to_another_process():
+    tagger = HMMTagger.train(random_corpus(random.Random(1)), smoothing="laplace")
+    assert pickle.loads(pickle.dumps(tagger)).nbest("u v z", 3) == tagger.nbest("u v z", 3)
 
 
 def test_bad_input():

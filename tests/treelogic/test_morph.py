@@ -101,3 +101,11 @@ def test_a_word_without_an_answer_costs_only_its_own_line(cli, tmp_path):
     assert "sentence 2: 'a' has endless results" in done.err
     done = cli("morph", "analyse", endless, *"cab")
     assert (done.status, done.out) == (2, "b\tb\n")
+
+
+def test_many_lines_keep_their_order_and_their_numbers(cli, tmp_path):
+    (tmp_path / "t.att").write_text("0 1 a a\n1 1 x <eps>\n0 2 E é\n1\n2", encoding="utf-8")
+    done = cli("morph", "analyse", tmp_path / "t.att", stdin="e\u0301\r\n" * 5000 + "y z\na\né")
+    assert (done.status, done.out) == (2, "é\tE\n" * 5001)
+    assert "'y', 'z' have no analysis" in done.err
+    assert ":5002: 'a' has endless results" in done.err

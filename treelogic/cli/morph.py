@@ -9,18 +9,18 @@ examples:
 
 import argparse
 import math
-import sys
+from functools import partial
 
 from morphology.att import format_att
 from morphology.formats import read_transducer
 from morphology.lookup import Reading
-from treebase.errors import InputError, Unsupported, printable, warn
+from treebase.errors import InputError, Place, Unsupported, printable, warn
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT
+from treelogic.cli.line_batches import batches_from
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import add_encoding_option, positive_integer
 from treelogic.cli.output import add_output_option, emit
-from treelogic.cli.sentence_input import sentences_from
 from treelogic.json_text import json_object
 
 
@@ -65,43 +65,62 @@ def _generate(arguments: argparse.Namespace) -> bool:
 
 
 def _look_up(arguments: argparse.Namespace, keys: tuple[str, str, str]) -> bool:
-    given, results, result = keys
     if arguments.transducer == STANDARD_INPUT and not arguments.sentences:
         raise InputError("the transducer and the words cannot both come from standard input")
     transducer = read_transducer(arguments.transducer, encoding=arguments.encoding)
-    look_up = transducer.analyse if given == "word" else transducer.generate
+    look_up = transducer.analyse if keys[0] == "word" else transducer.generate
+    show = partial(_json, keys) if arguments.json else _lines
     whole = " " in transducer.alphabet
     found = False
     failure = None
-    for place, line in sentences_from(arguments):
-        for text in filter(None, [line.strip()] if whole else line.split()):
-            try:
-                readings = look_up(text, arguments.limit)
-            except (Unsupported, Divergent) as error:
-                if failure:
-                    warn(error.cause, place)
-                hint = " (--limit K lists the K shortest)" if error.cause.endswith("…") else ""
-                failure = failure or type(error)(error.cause + hint, place)
-                if arguments.json:
-                    print(json_object({given: text, results: None, "error": error.cause}))
-                continue
-            found |= bool(readings)
-            if not readings:
-                warn(f"'{text}' has no {result}")
-            if arguments.json:
-                listed = [{result: r.text, "logprob": round(r.logprob, 6) + 0.0} for r in readings]
-                print(json_object({given: text, results: listed}))
-            else:
-                sys.stdout.write("".join([_line(text, reading) for reading in readings]))
-        sys.stdout.flush()
+    for first, lines in batches_from(arguments):
+        output, unknown = [], []
+        try:
+            for offset, text in _words(lines, whole):
+                try:
+                    readings = look_up(text, arguments.limit)
+                except (Unsupported, Divergent) as error:
+                    place = Place(first.source, first.line and first.line + offset)
+                    if failure:
+                        warn(error.cause, place)
+                    hint = " (--limit K lists the K shortest)" if error.cause.endswith("…") else ""
+                    failure = failure or type(error)(error.cause + hint, place)
+                    fields = {keys[0]: text, keys[1]: None, "error": error.cause}
+                    output.append(json_object(fields) + "\n" if arguments.json else "")
+                    continue
+                output.append(show(text, readings))
+                if readings:
+                    found = True
+                else:
+                    unknown.append(f"'{text}'")
+        finally:  # What was found is printed even if a budget runs out.
+            print("".join(output), end="", flush=True)
+        if unknown:
+            warn(f"{', '.join(unknown)} {'have' if unknown[1:] else 'has'} no {keys[2]}")
     if failure:
         raise failure
     return found
 
 
-def _line(text: str, reading: Reading) -> str:
-    weight = f"\t{math.exp(min(reading.logprob, 700)):.4g}" if reading.logprob else ""
-    return f"{printable(text)}\t{printable(reading.text)}{weight}\n"
+def _words(lines: list[str], whole: bool) -> list[tuple[int, str]]:
+    """Each word, after the index of its line."""
+    if whole:
+        return [(offset, line.strip()) for offset, line in enumerate(lines) if line.strip()]
+    return [(offset, word) for offset, line in enumerate(lines) for word in line.split()]
+
+
+def _lines(text: str, readings: list[Reading]) -> str:
+    lines = ""
+    for result, logprob, _ in readings:
+        weight = f"\t{math.exp(min(logprob, 700)):.4g}" if logprob else ""
+        lines += f"{printable(text)}\t{printable(result)}{weight}\n"
+    return lines
+
+
+def _json(keys: tuple[str, str, str], text: str, readings: list[Reading]) -> str:
+    given, results, result = keys
+    listed = [{result: r.text, "logprob": round(r.logprob, 6) + 0.0} for r in readings]
+    return json_object({given: text, results: listed}) + "\n"
 
 
 def _compile(arguments: argparse.Namespace) -> bool:

@@ -16,9 +16,10 @@ from morphology.tagging.model_files import Tagger, format_tagger, read_tagger
 from morphology.tagging.ngrams import SMOOTHINGS
 from morphology.tagging.rules import MATCHES
 from morphology.tagging.scoring import score_tagger
-from morphology.tagging.sentences import COLUMNS, Tagged, have_lemmas, tagged_sentences, words_in
+from morphology.tagging.sentences import COLUMNS, Tagged, have_lemmas, tagged_sentences
 from treebase.att import format_lattice
 from treebase.errors import InputError, Place, printable, warn
+from treebase.lattices import words_of
 from treebase.text import STANDARD_INPUT, source_name
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import (
@@ -141,7 +142,7 @@ def _tag(arguments: argparse.Namespace) -> bool:
         if number and (arguments.att or arguments.nbest) and not arguments.json:
             print("--" if arguments.att else "")
         try:
-            for line in _answer(tagger, words_in(sentence), arguments):
+            for line in _answer(tagger, words_of(sentence), arguments):
                 print_file([line, "\n"])
         except InputError as error:
             raise InputError(error.cause, place) from None
