@@ -4,6 +4,8 @@ from treeauto._diagrams import Diagrams
 
 MAX_VARIABLES: int
 
+def require_variables(count: int) -> None: ...
+
 class Bdds(Diagrams):
     steps: int
     def variable(self, index: int) -> int: ...

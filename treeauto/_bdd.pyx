@@ -35,13 +35,15 @@ cdef class Bdds(Diagrams):
 
     def variable(self, int32_t index):
         """The function that is true where the variable is."""
-        if not 0 <= index < MAX_VARIABLES:
-            raise BudgetExceeded(f"the formula needs over {MAX_VARIABLES:,} Boolean variables")
+        require_variables(index + 1)
+        if index < 0:
+            raise IndexError(index)
         return self.intern(index, 0, 1)
 
     def cube(self, assignment):
         """The function that is true where the variables have the given values."""
         cdef int32_t result = 1
+        require_variables(max(assignment, default=0) + 1)
         for index, value in sorted(assignment.items(), reverse=True):
             result = self.intern(index, 0, result) if value else self.intern(index, result, 0)
         return result
@@ -247,6 +249,12 @@ cdef class Bdds(Diagrams):
                 pending.push_back(self.nodes[f].low)
                 pending.push_back(self.nodes[f].high)
         return found
+
+
+def require_variables(count):
+    """Refuse diagrams so deep that the operations, which recurse, could overflow the stack."""
+    if count > MAX_VARIABLES:
+        raise BudgetExceeded(f"the formula needs over {MAX_VARIABLES:,} Boolean variables")
 
 
 cdef inline void _split(Node* node, int32_t index, int32_t variable) noexcept:

@@ -8,6 +8,7 @@ import sys
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from typing import NamedTuple
 
+from treeauto._bdd import require_variables
 from treeauto.alphabet import Alphabet, LabelTest
 from treeauto.symbolic._minimise import minimise
 from treeauto.symbolic._product import product
@@ -47,6 +48,7 @@ class Algebra:
     def __init__(
         self, alphabet: Alphabet, limit: int | None = None, *, remember: bool = True
     ) -> None:
+        require_variables(sum(map(len, alphabet.bits)))
         self.alphabet = alphabet
         self._limit = limit or sys.maxsize
         self._remember = remember
