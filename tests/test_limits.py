@@ -11,7 +11,11 @@ from importlib import import_module
 
 import pytest
 
+from logic.tregex import relations
 from tests.shared import EXAMPLES, REPOSITORY
+from treeauto._bdd import MAX_VARIABLES, Bdds
+from treeauto.alphabet import Alphabet
+from treeauto.symbolic.algebra import Algebra
 from treebanks import Corpus
 from treebase import text
 from treebase.budget import Budget, interrupting
@@ -184,3 +188,72 @@ def test_ctrl_c_stops_a_regex():
         process.send_signal(signal.SIGINT)
         assert "Traceback" not in process.stderr.read()
     assert process.returncode == 130
+
+
+def test_a_parse_too_large_to_print(cli, tmp_path):
+    rules = [f"A{n} -> A{n + 1} A{n + 1}" for n in range(40)]
+    (path := tmp_path / "doubling.cfg").write_text("\n".join(["S -> 'a' A0", *rules, "A40 ->"]))
+    assert cli("parse", "--grammar", path, "--count", "a").out == "1\n"
+    refused = cli("parse", "--grammar", path, "a")
+    assert refused.status == 3
+    assert "more than 10,000,000 nodes" in refused.err
+
+
+def test_no_diagram_is_deeper_than_the_stack_allows():
+    with pytest.raises(BudgetExceeded, match="Boolean variables"):
+        Bdds().cube({MAX_VARIABLES: True})
+    with pytest.raises(BudgetExceeded, match="Boolean variables"):
+        Algebra(Alphabet.sets_of(map(str, range(MAX_VARIABLES + 1))))
+
+
+@pytest.mark.parametrize(
+    ("weight", "status"),
+    [("0." + "3" * 4300, 0), ("0." + "3" * 4301, 2), ("1e-999", 0), ("1e-1000", 2)],
+    ids=["digits", "more digits", "exponent", "longer exponent"],
+)
+def test_the_digits_of_a_weight(cli, tmp_path, weight, status):
+    (path := tmp_path / "long.pcfg").write_text(f"S -> 'a' [{weight}] | 'b'")
+    assert cli("parse", "--grammar", path, "--count", "a").status == status
+
+
+@pytest.mark.parametrize(("depth", "status"), [(300, 0), (3000, 2)])
+def test_the_nesting_of_a_regex(cli, depth, status):
+    regex = "/" + "(" * depth + "N" + ")" * depth + "/"
+    assert cli("query", "--pdl", regex, "--count", SAMPLE).status == status
+
+
+def constant(path, name):
+    """A number that the source names, whether that is Python, Cython or JavaScript."""
+    source = (REPOSITORY / path).read_text(encoding="utf-8")
+    value, shift = re.search(rf"\b{name} = ([\d_]+)(?: << (\d+))?", source).groups()
+    return int(value) << int(shift or 0)
+
+
+@pytest.mark.parametrize(
+    ("row", "numbers"),
+    [
+        ("`--max-memory SIZE`", [constant("treebase/budget.py", "DEFAULT_MAX_MEMORY") >> 30]),
+        ("a word or label", [text.LARGEST_PIECE >> 20]),
+        ("a file that is read whole", [text.LARGEST_FILE >> 20]),
+        ("what any gzip file", [text.FREELY_UNPACKED >> 20, text.MOST_PACKING]),
+        ("`include`", [constant("logic/formula_files.py", "_DEEPEST_INCLUDE")]),
+        ("a path", [constant("logic/definitions.py", "_LONGEST_SEQUENCE")]),
+        ("Tregex:", [relations.LARGEST_INDEX, relations.LARGEST_LEAF_INDEX]),
+        ("Boolean variables", [MAX_VARIABLES]),
+        ("letters", [constant("treeauto/explicit/encodings.py", "MAX_LETTERS")]),
+        ("a fraction", [constant("grammars/fixpoints.py", "_MOST_BITS")]),
+        ("a sentence for a bilexical", [constant("parsing/_bilexical.pyx", "MOST_STATES") - 1]),
+        ("a lattice's cost", [constant("treebase/semirings.py", "GREATEST_LOG")]),
+        ("the edges", [constant("parsing/_hypergraph.pyx", "MOST_EDGES")]),
+        ("a parse tree", [constant("parsing/listing.py", "MOST_NODES")]),
+        ("a witness", [constant("treeauto/witness.py", "MAX_WITNESS_NODES")]),
+        ("trees in one SVG", [constant("treelogic/pictures/svg.py", "MOST_FIGURES")]),
+        ("rows in an HTML", [constant("treelogic/pictures/page.py", "MOST_ROWS")]),
+        ("a tree that a page", [constant("treelogic/pictures/page.js", "MOST_DRAWN")]),
+        ("labels that occur", [constant("treelogic/results/absent.py", "MOST_ADVISED")]),
+    ],
+)
+def test_the_manual_gives_the_numbers_of_the_code(row, numbers):
+    lines = (REPOSITORY / "docs/limits.md").read_text(encoding="utf-8").splitlines()
+    (cell,) = (line.split("|")[2] for line in lines if line.startswith(f"| {row}"))
+    assert list(map(int, re.findall(r"\d+", cell.replace(",", "")))) == numbers

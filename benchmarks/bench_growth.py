@@ -1,0 +1,150 @@
+"""How each command's time and memory grow when its input is ten times as large.
+
+Time is CPU time, less that of starting the command. A job that is linear should show about 10,
+and one that streams should hold its memory. Start-up makes the ratio of a very short job rough.
+"""
+
+import resource
+import shlex
+import tempfile
+from collections.abc import Iterator
+from functools import cache
+from itertools import cycle, islice
+from pathlib import Path
+
+from benchmarks.harness import SHARED, TREELOGIC, duration, run_command
+from treebanks import load
+from treelogic.results.views import VIEWS
+
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+TREES = 2_000
+SENTENCES = 200
+STEPS = 30
+_SHORTEST_SECONDS = 0.02
+
+_QUERY = "query --tregex '@NP < /^N/ !< /^D/' {trees}"
+_PARSE = "parse --grammar {examples}/telescope.cfg"
+# What grows, how the job must grow with it, and the commands. Each {NAME} is made by `_inputs`.
+JOBS = {
+    "trees: linear": [
+        f"{_QUERY} --count",
+        *(f"{_QUERY} --show {view}" for view in VIEWS if view != "drawing"),
+        *(
+            f"{_QUERY} {flag}"
+            for flag in ("--pretty", "--json", "--csv", "--per-file", "--by word")
+        ),
+        "query --pdl SQ --show drawing {trees}",
+        "query --mso 'NP(x) & x down y & PP(y)' {trees}",
+        "query --pdl 'VERB & <down>PRON' {conllu}",
+        "stats {trees}",
+        "index {trees} --output {folder}/index",
+        "check -f {examples}/style.pdl {trees}",
+        "convert {trees}",
+        "induce {trees} --output {folder}/induced.pcfg",
+        "score {trees} {trees}",
+        "tagger train {trees} --output {folder}/model",
+    ],
+    "sentences: linear": [
+        f"{_PARSE} --count {{parsable}}",
+        "parse --grammar {examples}/likes.tag --count {questions}",
+        "tagger tag --model {folder}/model {parsable}",
+        "morph analyse {examples}/english.morph {words}",
+        "translate --grammar {examples}/verb-final.scfg --best {translatable}",
+    ],
+    "rules: linear": [
+        *(f"grammar {tool} {{grammar}}" for tool in ("report", "cnf", "partition")),
+        "mps {grammar}",
+        *(f"automata {tool} {{automaton}}" for tool in ("minimise", "count")),
+        "automata subset {automaton} {automaton}",
+    ],
+    "steps of a formula: quadratic at least": [
+        "sat --pdl {chain}",
+        "compare --pdl {chain} --pdl '<down*>a'",
+    ],
+    "labels of a formula: linear": ["compile --labels one --pdl {labels}"],
+}
+
+
+def run() -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        sizes = [_inputs(Path(folder, str(scale)), scale) for scale in (1, 10)]
+        for growth, jobs in JOBS.items():
+            print(f"ten times the {growth}")
+            for job in jobs:
+                (short, small), (long, large) = (_cost(job.format(**each)) for each in sizes)
+                name = job.replace(_QUERY, "query").replace("{examples}/", "")
+                print(
+                    f"  {name[:52]:<52} {duration(short):>8} to {duration(long):>8}"
+                    f" {long / short:5.1f}x | {small:4.0f} to {large:4.0f} MB"
+                    f" {large / small:4.1f}x",
+                    flush=True,
+                )
+
+
+def _cost(command: str) -> tuple[float, float]:
+    words = shlex.split(command)
+    seconds, megabytes = _measure(*words)
+    return max(seconds - _start_up(words[0]), _SHORTEST_SECONDS), megabytes
+
+
+@cache
+def _start_up(command: str) -> float:
+    return _measure(command, "--help")[0]
+
+
+def _measure(*words: str) -> tuple[float, float]:
+    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    done = run_command([TREELOGIC, *words], repeat=1)
+    if done.status > 1:
+        raise RuntimeError(f"status {done.status} from {' '.join(words)[:200]}")
+    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before, done.megabytes
+
+
+def _inputs(folder: Path, scale: int) -> dict[str, str]:
+    """What stands for each {NAME} in a command, quoted."""
+    folder.mkdir()
+
+    def file(name: str, text: str) -> list[str]:
+        (folder / name).write_text(text, encoding="utf-8")
+        return [str(folder / name)]
+
+    def repeated(parts: list[str]) -> str:
+        return "".join(islice(cycle(parts), TREES * scale))
+
+    sentences, steps = SENTENCES * scale, STEPS * scale
+    ewt = (SHARED / "data/ewt/en_ewt-ud-dev.conllu").read_text(encoding="utf-8")
+    inputs = {
+        "folder": [str(folder)],
+        "examples": [str(EXAMPLES)],
+        "trees": file("trees.ptb", repeated(_gum())),
+        "conllu": file("trees.conllu", repeated([f"{s}\n\n" for s in ewt.strip().split("\n\n")])),
+        "parsable": ["she sees a man on the hill with a telescope"] * sentences,
+        "questions": ["who does Bill think Bill really likes"] * sentences,
+        "translatable": ["the owl sees a mouse in the barn"] * sentences,
+        "words": ["sung", "hospitalised", "attacks"] * 5 * sentences,
+        "grammar": file("rules.pcfg", "\n".join(_rules(sentences))),
+        "automaton": file("rules.timbuk", "\n".join(_transitions(2 * sentences))),
+        "chain": ["<down>" * steps + "a"],
+        "labels": [" | ".join(f"w{n}" for n in range(5 * steps))],
+    }
+    return {name: shlex.join(words) for name, words in inputs.items()}
+
+
+@cache
+def _gum() -> list[str]:
+    return [f"{tree}\n" for tree in load(SHARED / "data/gum")]
+
+
+def _rules(symbols: int) -> Iterator[str]:
+    """A grammar whose nonterminals form a binary heap."""
+    for n in range(1, symbols):
+        yield f"A{n} -> A{2 * n} 'and' A{2 * n + 1} [0.25] | 'w{n}' [0.75]"
+    yield from (f"A{n} -> 'w{n}' [1]" for n in range(symbols, 2 * symbols))
+
+
+def _transitions(states: int) -> Iterator[str]:
+    """An automaton that counts a tree's height, up to a bound."""
+    yield "Ops a:0 f:1 g:1\nAutomaton heights"
+    yield "States " + " ".join(f"q{n}" for n in range(states + 1))
+    yield f"Final States q{states}\nTransitions\na -> q0"
+    yield from (f"{symbol}(q{n}) -> q{n + 1}" for n in range(states) for symbol in "fg")
