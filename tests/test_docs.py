@@ -1,17 +1,21 @@
 """Every `console` and `pycon` block of the manual runs, and prints what the manual shows."""
 
 import doctest
+import io
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import sys
+from contextlib import redirect_stderr, redirect_stdout, suppress
 from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
 
 from tests.shared import EXAMPLES, REPOSITORY
+from treelogic.cli.main import main
 
 PAGES = [REPOSITORY / "README.md", *sorted((REPOSITORY / "docs").glob("*.md"))]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
@@ -51,14 +55,31 @@ def beside_the_examples(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONUNBUFFERED", "1")
 
 
+def is_plain(command, page):
+    """Whether a shell would only start treelogic. That is slow, and the README tests it."""
+    unquoted = re.sub(r"'[^']*'|\\\n", "", command)
+    return page.name != "README.md" and re.fullmatch(r"treelogic [\w ./,=-]*", unquoted)
+
+
+def in_a_shell(command):
+    return subprocess.run(
+        command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, input=b""
+    ).stdout.decode()
+
+
+def in_this_process(command):
+    both = io.TextIOWrapper(io.BytesIO(), write_through=True)
+    with redirect_stdout(both), redirect_stderr(both), suppress(SystemExit):
+        main(shlex.split(command.replace("\\\n", ""))[1:])
+    return both.buffer.getvalue().decode()
+
+
 @pages_with("console")
 def test_commands(page):
     for block in blocks(page, "console"):
         for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
             command, shown = re.split(r"(?<!\\)\n", example, maxsplit=1)
-            printed = subprocess.run(
-                command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, input=b""
-            ).stdout.decode()
+            printed = in_this_process(command) if is_plain(command, page) else in_a_shell(command)
             assert doctest.OutputChecker().check_output(shown, printed, FLAGS), (
                 f"$ {command}\n{printed}"
             )
