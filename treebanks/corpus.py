@@ -1,5 +1,6 @@
 """The columnar corpus: all nodes of all trees in preorder, as arrays of integers."""
 
+import os
 import re
 from array import array
 from bisect import bisect_right
@@ -58,7 +59,11 @@ class Corpus:
     @classmethod
     def from_trees(cls, trees: Iterable[Tree]) -> "Corpus":
         """The corpus of these trees, whose nodes may carry any set of labels."""
+        if isinstance(trees, str | os.PathLike):
+            raise InputError("expected trees, not a path: read the treebank with `load` first")
         vocabulary, trees = Vocabulary(), list(trees)
+        if not all(isinstance(tree, Tree) for tree in trees):
+            raise InputError("expected treelogic's trees; `from_nltk` converts NLTK's")
         if any(tree.word is not None for tree in trees):
             scanner = Scanner(vocabulary, value_vocabularies(vocabulary))
             for number, tree in enumerate(trees, 1):

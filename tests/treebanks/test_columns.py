@@ -1,11 +1,13 @@
 from array import array
 from itertools import product
+from pathlib import Path
 
 import pytest
 
 from tests.generate import all_hedges
 from treebanks import Corpus
 from treebanks._columns import is_forest
+from treebase import InputError
 
 
 @pytest.mark.parametrize("size", [1, 2, 3, 4])
@@ -20,3 +22,9 @@ def test_is_forest_accepts_just_the_forests(size):
                 found.add((parents, ends))
                 assert not is_forest(array("i", parents), array("i", ends), roots[:-1])
     assert found == expected
+
+
+@pytest.mark.parametrize("given", ["sample.ptb", Path("sample.ptb"), ["(S x)"]])
+def test_a_corpus_is_made_of_trees_only(given):
+    with pytest.raises(InputError, match="expected tree"):
+        Corpus.from_trees(given)
