@@ -26,4 +26,5 @@ def parse(
     states: int,
     arcs: Iterable[tuple[int, int, int, int]],
     finals: Iterable[tuple[int, int]],
+    known: Iterable[int] = ...,
 ) -> tuple[Hypergraph, list[int]]: ...

@@ -115,8 +115,9 @@ cdef class Table:
             self.last_step[head] = n
 
 
-def parse(Table table, int start, fillings, int states, arcs, finals):
+def parse(Table table, int start, fillings, int states, arcs, finals, known=()):
     """The hypergraph of the derivations of `start`, and the table's label for each of its own.
+    That list starts with those that are `known`.
 
     Fillings are `(slot, root, rule)`, arcs `(source, leaf, target, rule)` and finals
     `(state, rule)`. Paths start in state 0. A derivation is there once for each of its paths.
@@ -140,7 +141,7 @@ def parse(Table table, int start, fillings, int states, arcs, finals):
     cdef Builder builder = chart.builder
     chart = None  # Trimming needs the room.
     cdef Hypergraph graph = builder.trimmed([top])
-    cdef dict numbers = {}
+    cdef dict numbers = {label: number for number, label in enumerate(known)}
     cdef size_t n
     for n in range(graph.labels.size()):
         if graph.labels[n] != HEDGE_LABEL:

@@ -47,13 +47,18 @@ class _Selection(NamedTuple):
         states: int,
         arcs: Iterable[tuple[int, int, int, int]],
         finals: Iterable[tuple[int, int]],
-        unambiguous: Callable[[], TermForest] | None = None,
+        unambiguous: Callable[[list[int]], TermForest] | None = None,
+        known: Iterable[int] = (),
     ) -> TermForest:
+        """A forest reads the derivations of its `unambiguous` twin, so that is told its
+        operations, to number them as `known`."""
         if self.start is None:
             return TagForest(Builder().finish([]), [], weights)
-        graph, used = parse(self.table.compiled(), self.start, self.fillings, states, arcs, finals)
+        table = self.table.compiled()
+        graph, used = parse(table, self.start, self.fillings, states, arcs, finals, known)
+        twin = None if unambiguous is None else partial(unambiguous, used)
         operations = [self.table.operations[number] for number in used]
-        return TagForest(graph, operations, weights, unambiguous=unambiguous)
+        return TagForest(graph, operations, weights, unambiguous=twin)
 
 
 class TagFormalism(Formalism):
@@ -119,10 +124,12 @@ class TagFormalism(Formalism):
                     arcs.append((arc.source, leaf, arc.target, rule))
         finals = [(q, weights.add(Factor(w, bests.finals[q]))) for q, w in totals.finals.items()]
 
-        def once_each() -> TermForest:
+        def once_each(known: list[int]) -> TermForest:
             states, steps, ends = subset_construction((arc[:3] for arc in arcs), totals.finals)
             plain = [(*step, NO_RULE) for step in steps]
-            return chosen.forest(weights, states, plain, [(end, NO_RULE) for end in ends])
+            return chosen.forest(
+                weights, states, plain, [(end, NO_RULE) for end in ends], known=known
+            )
 
         states = 1 + max((arc.target for arc in totals.arcs), default=0)
         is_deterministic = len({arc[:2] for arc in arcs}) == len(arcs)

@@ -319,6 +319,8 @@ def make_case(name, seed):
         data = mutate(rng, data, _good_input(rng, reader)[0])
     command, _, sequel = rng.choice(reader.commands).partition(" > ")
     words = shlex.split(expand(rng, command))
+    if name == "index":
+        sequel = ""  # The lines that an index stores are printed as they are.
     if name == "flags":
         words, sequel = words + more_flags(rng, words), ""
     elif rng.random() < 0.15:

@@ -104,3 +104,11 @@ def test_no_tag_is_induced_that_could_not_be_read_back(cli, tree):
     refused = cli("induce", "--formalism", "tag", "-", stdin=tree)
     assert (refused.status, refused.out) == (2, "")
     assert "a TAG cannot hold the empty word, (), that stands under B" in refused.err
+
+
+@pytest.mark.parametrize("view", ["derivation", "dependencies"])
+def test_the_derivations_of_an_ambiguous_lattice_are_those_of_its_sentences(cli, view):
+    lattice = "0 1 a\n3 0 c\n1 2 c\n1 3 a\n0 2 a\n2 1 a\n1 0 b\n1\n2\n"
+    words = ["parse", "--grammar", EXAMPLES / "copy.tag", "--show", view, "--all", "--limit", 2]
+    listed = cli(*words, "--lattice", "-", stdin=lattice).out
+    assert listed == cli(*words, "a a").out + cli(*words, "a b a a b a").out != ""
