@@ -17,7 +17,8 @@ _ONE = Fraction(1)
 
 def words_of(sentence: str | Iterable[str]) -> list[str]:
     """The words, in the form in which they are compared. A string is split at white space."""
-    return list(map(normalise, sentence.split() if isinstance(sentence, str) else sentence))
+    words = sentence.split() if isinstance(sentence, str) else sentence
+    return [word if word.isascii() else normalise(word) for word in words]
 
 
 class Arc(NamedTuple):

@@ -67,19 +67,18 @@ class WordModel:
         count = self._counts.get(word, 0)
         if count > self._rare:
             return self._totals.mixed(self.lexicon[word], 0)
-        name = _class_of(word)
-        while name not in self._classes:
-            name = _wider(name)
-        guess = self._guesses.get(name) or self._guess(name)
+        guess = self._guesses.get(name := _class_of(word)) or self._guess(name)
         if (lower := word.lower()) != word and lower in self.lexicon:
             share = _OTHER_CASE_FIRST if first else _OTHER_CASE
             guess = guess.mixed(self.lexicon[lower], self._counts[lower] * (1 - share) / share)
         return guess.mixed(self.lexicon[word], _GUESS) if count else guess
 
     def _guess(self, name: str) -> Shares:
-        wider = _wider(name)
-        prior = self._guesses.get(wider) or self._guess(wider)
-        self._guesses[name] = guess = prior.mixed(self._classes[name], _SHORTER_SUFFIX)
+        """P(tag | class). The next wider class has a shorter suffix, and last come all words."""
+        wider = name[0] + name[2:] if len(name) > 1 else ""
+        guess = self._guesses.get(wider) or self._guess(wider)
+        if counts := self._classes.get(name):
+            self._guesses[name] = guess = guess.mixed(counts, _SHORTER_SUFFIX)
         return guess
 
 
@@ -92,8 +91,3 @@ def _class_of(word: str) -> str:
     else:
         shape = "x" if word.isalpha() or any(map(str.isalpha, word)) else "."
     return shape + word[-_SUFFIX:].lower()
-
-
-def _wider(name: str) -> str:
-    """The class with a shorter suffix. Past the bare shape comes that of all words."""
-    return name[0] + name[2:] if len(name) > 1 else ""
