@@ -42,6 +42,7 @@ WRITERS = {
     "compare --html": "--pdl a --pdl b",
     "compile --output": "--pdl a",
     "convert --output": "@sample.ptb",
+    "formula --output": "cfg @telescope.cfg",
     "grammar cftg --output": "@copy.tag",
     "grammar normal-form --output": "@squares.cftg",
     "index --output": "@sample.ptb",
