@@ -8,7 +8,7 @@ as a whole.
 cimport cython
 from cpython.array cimport array, clone
 from libc.stdint cimport uint64_t
-from libc.string cimport memchr, memcpy, strchr, strncmp, strstr
+from libc.string cimport memchr, memcpy, strchr, strlen, strncmp, strstr
 from libcpp.string cimport string
 from libcpp.vector cimport vector
 
@@ -126,6 +126,7 @@ cdef class Scanner:
         self.text, self.size, self.final, self.indent = data, len(data), final, 0
         cdef const char* text = self.text
         cdef const char* found
+        cdef const char* closer
         cdef Py_ssize_t group = at, line = at, after
         cdef size_t kept = self.roots.size()  # The trees before the group.
         cdef bint starts_line = True, opens_group
@@ -160,13 +161,14 @@ cdef class Scanner:
                     return "unclosed", at, after
                 at, starts_line = after, False
                 continue
-            if strncmp(text + at, "/*", 2) == 0:
-                found = strstr(text + at + 2, "*/")
+            closer = comment_closer(text + at)
+            if closer != NULL:
+                found = strstr(text + at + strlen(closer), closer)
                 if found == NULL:
                     if not final:
                         break
                     return "comment", at, self.next_line(at)
-                at = found + 2 - text
+                at = found + strlen(closer) - text
                 continue
             after = self.end_of_tag(at)
             if after > at:
@@ -352,6 +354,15 @@ cdef class Scanner:
         if at == self.size and not self.final:
             return NEEDS_MORE
         return self.vocabulary.intern(self.unescaped.data(), self.unescaped.size())
+
+
+cdef const char* comment_closer(const char* text) noexcept:
+    """What ends the comment that starts here, if one does. It is as long as what starts it."""
+    if strncmp(text, "/*", 2) == 0:
+        return "*/"
+    if strncmp(text, "/~*", 3) == 0:  # CorpusSearch writes a sentence's text and id in these.
+        return "*~/"
+    return NULL
 
 
 cdef bint is_remark(const char* text) noexcept:

@@ -13,7 +13,7 @@ _FAULTS = {
     "unclosed": "the tree that starts here is never closed: a ')' is missing",
     "extra": "this ')' closes nothing: the tree has an extra ')' or lacks a '('",
     "text": "text outside any tree: there may be an extra ')' or a missing '(' before it",
-    "comment": "this comment is never closed: '*/' is missing",
+    "comment": "this comment is never closed: '*/' is missing, or '*~/' after '/~*'",
 }
 
 

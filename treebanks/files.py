@@ -23,7 +23,9 @@ _TREEBANK_SUFFIXES = (
 _OTHER_NAME = re.compile(
     r"^\.|^readme|^licen[cs]e|~$|\.(bak|orig|md|rst|py|json|pdl|mso|tregex|p?cfg|cftg|tag)$"
 )
-_REMARK = re.compile(r"/\*.*?\*/|<[^>\n]*>|^[ \t]*(?:[#%;]|//|\*x\*)[^\n]*", re.S | re.M)
+_REMARK = re.compile(
+    r"/\*.*?\*/|/~\*.*?\*~/|<[^>\n]*>|^[ \t]*(?:[#%;]|//|\*x\*)[^\n]*", re.S | re.M
+)
 _TREE_AFTER_TITLE = re.compile(r"\s*(?:\S[^\n]*\n\s*){0,3}?\(\s*[^\s()]*\s*\(|\s*\(")
 _CONTENT_LINE = re.compile(rb"^[ \t]*([^#\s][^\n]*)", re.M)
 _WORD_LINE = re.compile(rb"\d+(?:[-.]\d+)? *\t[^\t]*\t[^\t]*\t")

@@ -96,6 +96,11 @@ def test_remarks_between_trees_are_skipped(read, between):
     assert list(read(f"{between}\n{ONE}\n{between}\n{TWO} {between}")) == read_trees(ONE + TWO)
 
 
+def test_the_id_in_a_corpussearch_comment_is_no_tree(read):
+    found = f"/~*\nwe rowed :)\n(DEMO,1.1)\n*~/\n/*\n1 IP-MAT:  2 NP-SBJ\n*/\n{ONE}\n"
+    assert list(read(found * 2)) == read_trees(ONE * 2)
+
+
 def test_a_title_is_skipped_with_a_note(read):
     with pytest.warns(TreelogicWarning, match="t.mrg:1: skipped a line of text .* and 1 more"):
         corpus = read(f"My trees (version 2)\n{ONE}\nPart two\n<s>{TWO}</s>")
@@ -137,6 +142,7 @@ def test_an_unclosed_comment_is_a_fault(read):
 def test_damaged_text_is_read_alike_in_blocks_of_any_size(tmp_path, monkeypatch):
     rng, path = random.Random(1), tmp_path / "t.mrg"
     pieces = ["(", "(S", ")", ")", " ", " ", "\n", "\n", "é", "\\", "/*", "*/", "<", ">", "#", TWO]
+    pieces += ["/~*", "*~/"]
 
     def outcome(block_size):
         monkeypatch.setattr(text_module, "BLOCK_SIZE", block_size)
