@@ -17,8 +17,7 @@ from logic.syntax import Formula
 from treeauto.alphabet import Alphabet
 from treeauto.relational.emptiness import Emptiness
 from treeauto.relational.listing import trees
-from treeauto.symbolic._table import TooManyStates
-from treeauto.symbolic.algebra import Algebra
+from treeauto.symbolic.algebra import Algebra, TooManyStates
 from treeauto.symbolic.reading import has_tree, smallest_tree
 from treeauto.twoway.interfaces import relational_form
 from treebase.tree import Tree

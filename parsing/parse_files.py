@@ -3,9 +3,7 @@
 import json
 import os
 
-from treebanks._brackets import Scanner
-from treebanks.brackets import scan_brackets
-from treebanks.corpus import Corpus, Vocabulary
+from treebanks.brackets import bracketed_corpus
 from treebanks.index import is_index
 from treebanks.reading import load
 from treebase.errors import InputError, Place
@@ -27,7 +25,7 @@ def read_parses(path: PathLike, *, encoding: str | None = None) -> list[Tree | N
             lines = enumerate(text.split("\n"), 1)
             trees = [_json_tree(line, Place(source, n)) for n, line in lines if line.strip()]
         else:
-            trees = list(_bracketed(text, source))
+            trees = list(bracketed_corpus(text, source))
     return [t if t is not None and any(n.label for n in t.nodes()) else None for t in trees]
 
 
@@ -36,17 +34,8 @@ def _json_tree(line: str, place: Place) -> Tree | None:
         text = json.loads(line)["tree"]
         if text is None:
             return None
-        (tree,) = _bracketed(normalise(text), place.source)
+        (tree,) = bracketed_corpus(normalise(text), place.source)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError, InputError):
         cause = 'expected a JSON object whose "tree" is one bracketed tree or null'
         raise InputError(cause, place) from None
     return tree
-
-
-def _bracketed(text: str, source: str) -> Corpus:
-    vocabulary = Vocabulary()
-    scanner = Scanner(vocabulary)
-    scanner.begin_file(0)
-    for _ in scan_brackets(scanner, iter([text.encode()]), source, skip_bad=False):
-        pass
-    return Corpus(vocabulary, [source], *scanner.take())

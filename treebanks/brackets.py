@@ -4,10 +4,10 @@ from collections.abc import Generator, Iterator
 
 from treebanks._brackets import Scanner
 from treebanks.bookmarks import START, Bookmark
-from treebase._utf8 import count_lines
+from treebanks.corpus import Corpus, Vocabulary
 from treebase.budget import checkpoint
 from treebase.errors import InputError, Place, warn
-from treebase.text import LARGEST_PIECE, require_small
+from treebase.text import LARGEST_PIECE, count_lines, require_small
 
 _FAULTS = {
     "unclosed": "the tree that starts here is never closed: a ')' is missing",
@@ -106,3 +106,13 @@ def scan_brackets(
         more = f", and {titles - 1:,} more" if titles > 1 else ""
         warn(f"skipped a line of text outside the trees{more}", first_title)
     return START
+
+
+def bracketed_corpus(text: str, source: str) -> Corpus:
+    """The trees of a text that is already decoded and normalised."""
+    vocabulary = Vocabulary()
+    scanner = Scanner(vocabulary)
+    scanner.begin_file(0)
+    for _ in scan_brackets(scanner, iter([text.encode()]), source, skip_bad=False):
+        pass
+    return Corpus(vocabulary, [source], *scanner.take())

@@ -21,7 +21,7 @@ from treebanks.dependencies import (
 from treebase.errors import InputError
 from treebase.tree import Tree, Word
 
-__all__ = ["Corpus", "Sentence", "Vocabulary", "dependency_corpus", "labels_under"]
+__all__ = ["Corpus", "Sentence", "Vocabulary", "dependency_corpus", "id_leaf", "labels_under"]
 
 _SENT_ID = re.compile(r"^#[ \t]*sent_id\b[ \t]*=?[ \t]*(.*?)[ \t]*$", re.M)
 
@@ -182,7 +182,7 @@ class Corpus:
         if self.is_dependency:
             found = _SENT_ID.search(self.conllu(index))
             return found[1] if found else None
-        leaf = self._id_leaf(self.roots[index])
+        leaf = id_leaf(self, self.roots[index])
         return None if leaf < 0 else self.label(leaf)
 
     def sentence(self, index: int) -> Sentence:
@@ -194,20 +194,22 @@ class Corpus:
             ordered = sorted(zip(positions, self.dependencies.values["form"][span], strict=True))
             words = [forms[entry] for position, entry in ordered if position >= 0]
             return Sentence(words, [*(max(0, position) for position in positions), len(words)])
-        omitted = self._id_leaf(root)
+        omitted = id_leaf(self, root)
         words, offsets = self.vocabulary.leaves(self.labels, self.ends, root, omitted)
         if self.vocabulary.label_sets:
             nodes = range(root, self.ends[root])
             words = [self.label(n) for n in nodes if self.ends[n] == n + 1 and n != omitted]
         return Sentence(words, offsets)
 
-    def _id_leaf(self, root: int) -> int:
-        # Under any other root, `ID` is a part of speech like another.
-        if self.label(root) in ("", "ROOT", "TOP"):
-            for child in self.children(root):
-                if self.ends[child] == child + 2 and self.label(child) == "ID":
-                    return child + 1
-        return -1
+
+def id_leaf(corpus: Corpus, root: int) -> int:
+    """The leaf that holds the tree's id, or -1."""
+    # Under any other root, `ID` is a part of speech like another.
+    if corpus.label(root) in ("", "ROOT", "TOP"):
+        for child in corpus.children(root):
+            if corpus.ends[child] == child + 2 and corpus.label(child) == "ID":
+                return child + 1
+    return -1
 
 
 def labels_under(corpus: Corpus, node: int) -> list[str]:

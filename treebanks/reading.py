@@ -1,21 +1,20 @@
 """Reads any mix of bracket, CoNLL-U and index files, each told from its content."""
 
 import os
-from array import array
 from collections.abc import Callable, Generator, Iterable, Iterator, Sequence, Sized
 from contextlib import nullcontext
-from itertools import accumulate, chain
+from itertools import chain
 from math import inf
 
 from treebanks import _brackets, _conllu
-from treebanks._columns import shifted
 from treebanks.bookmarks import START, Bookmark
 from treebanks.brackets import scan_brackets
 from treebanks.conllu import scan_conllu
 from treebanks.corpus import Corpus, Vocabulary, dependency_corpus
-from treebanks.dependencies import VALUE_COLUMNS, Dependencies, value_vocabularies
+from treebanks.dependencies import value_vocabularies
 from treebanks.files import is_conllu, treebank_files
 from treebanks.index import is_index, open_index, store
+from treebanks.splicing import joined
 from treebase.errors import InputError, Place, diverted_warnings, warn
 from treebase.text import STANDARD_INPUT, PathLike, read_blocks, require_small, source_name
 
@@ -49,7 +48,7 @@ def load(
         progress=progress,
         chunk_nodes=inf,
     )
-    return _joined(list(chunks))
+    return joined(list(chunks))
 
 
 def write_index(
@@ -224,41 +223,3 @@ class Reader:
             yield Corpus(self.vocabulary, self.names, *self.brackets.take())
         if self.conllu:
             yield dependency_corpus(self.conllu, self.vocabulary, self.names)
-
-
-def _joined(chunks: list[Corpus]) -> Corpus:
-    if len(chunks) == 1:
-        return chunks[0]
-    starts = [0, *accumulate(len(chunk.labels) for chunk in chunks)]
-    parts = [chunk.dependencies for chunk in chunks if chunk.dependencies is not None]
-    if 0 < len(parts) < len(chunks):
-        raise InputError("one corpus cannot mix CoNLL-U and bracketed trees: load each by itself")
-    offsets = [0, *accumulate(len(part.text) for part in parts)]
-    if max(starts[-1], offsets[-1]) >= 1 << 31:
-        raise MemoryError
-    words = None
-    if parts:
-        words = Dependencies(
-            _column(part.positions for part in parts),
-            {name: _column(part.values[name] for part in parts) for name in VALUE_COLUMNS},
-            b"".join(part.text for part in parts),
-            _column(map(shifted, (part.text_ends for part in parts), offsets)),
-        )
-    return Corpus(
-        chunks[0].vocabulary,
-        chunks[0].files,
-        _column(chunk.labels for chunk in chunks),
-        _column(map(shifted, (chunk.parents for chunk in chunks), starts)),
-        _column(map(shifted, (chunk.ends for chunk in chunks), starts)),
-        _column(map(shifted, (chunk.roots for chunk in chunks), starts)),
-        _column(chunk.tree_files for chunk in chunks),
-        _column(chunk.tree_numbers for chunk in chunks),
-        words,
-    )
-
-
-def _column(parts: "Iterable[array[int]]") -> "array[int]":
-    column = array("i")
-    for part in parts:
-        column.frombytes(memoryview(part).cast("B"))
-    return column

@@ -11,7 +11,8 @@ from functools import partial
 from itertools import chain
 from typing import TypeAlias
 
-from treebase._utf8 import count_lines, is_clean
+from treebase._utf8 import count_lines as count_lines
+from treebase._utf8 import is_clean
 from treebase.errors import InputError, Place, warn
 
 PathLike: TypeAlias = str | os.PathLike[str]

@@ -12,8 +12,7 @@ from logic.syntax import And, Formula, Iff, Not, negation, substitute
 from treeauto import lazy
 from treeauto.alphabet import Alphabet, passes
 from treeauto.automaton import Deterministic
-from treeauto.symbolic._table import TooManyStates
-from treeauto.symbolic.algebra import Algebra
+from treeauto.symbolic.algebra import Algebra, TooManyStates
 from treeauto.symbolic.reading import TableAutomaton
 from treebase.errors import InputError
 from treebase.recursion import Steps, each, recurse

@@ -14,6 +14,7 @@ from treeauto.symbolic._minimise import minimise
 from treeauto.symbolic._product import product
 from treeauto.symbolic._project import project
 from treeauto.symbolic._table import Table
+from treeauto.symbolic._table import TooManyStates as TooManyStates
 
 SINK = 0
 FIRST_LETTER_BIT = 1 << 20

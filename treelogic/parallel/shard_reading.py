@@ -2,18 +2,15 @@
 
 from bisect import bisect_left
 from collections.abc import Generator, Iterator
-from dataclasses import replace
 from itertools import chain
 
-from treebanks._columns import shifted
 from treebanks.bookmarks import Bookmark
 from treebanks.corpus import Corpus, Vocabulary
-from treebanks.dependencies import Dependencies
 from treebanks.index import open_index
 from treebanks.reading import CHUNK_NODES, Reader
-from treebase._utf8 import count_lines
+from treebanks.splicing import trees_between
 from treebase.errors import InputError, Place, warn
-from treebase.text import BLOCK_SIZE, mended_blocks
+from treebase.text import BLOCK_SIZE, count_lines, mended_blocks
 from treelogic.parallel.shards import Decoded, Extent, Files, IndexPart, Piece, Shard
 
 
@@ -72,7 +69,7 @@ class ShardReader:
             bisect_left(corpus.roots, len(corpus.labels) * part // shard.parts)
             for part in (shard.part, shard.part + 1)
         )
-        return _trees_between(corpus, first, last)
+        return trees_between(corpus, first, last)
 
 
 def _whole_files(reader: Reader, shard: Files) -> Iterator[Iterator[Corpus]]:
@@ -123,28 +120,3 @@ def _replayed(text: tuple[Decoded, ...]) -> Iterator[bytes]:
             warn(part)
         else:
             yield part
-
-
-def _trees_between(corpus: Corpus, first: int, last: int) -> Corpus:
-    start, stop = (
-        corpus.roots[tree] if tree < len(corpus) else len(corpus.labels) for tree in (first, last)
-    )
-    words = corpus.dependencies
-    if words is not None:
-        begin, end = (words.text_ends[tree - 1] if tree else 0 for tree in (first, last))
-        words = Dependencies(
-            words.positions[start:stop],
-            {name: column[start:stop] for name, column in words.values.items()},
-            words.text[begin:end],
-            shifted(words.text_ends[first:last], -begin),
-        )
-    return replace(
-        corpus,
-        labels=corpus.labels[start:stop],
-        parents=shifted(corpus.parents[start:stop], -start),
-        ends=shifted(corpus.ends[start:stop], -start),
-        roots=shifted(corpus.roots[first:last], -start),
-        tree_files=corpus.tree_files[first:last],
-        tree_numbers=corpus.tree_numbers[first:last],
-        dependencies=words,
-    )

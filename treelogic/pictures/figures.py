@@ -5,7 +5,7 @@ from itertools import islice
 from operator import sub
 from typing import NamedTuple
 
-from treebanks.corpus import Corpus
+from treebanks.corpus import Corpus, id_leaf
 from treebase.tree import Tree
 
 
@@ -121,8 +121,8 @@ def corpus_diagram(corpus: Corpus, top: int, most: int | None = None) -> Diagram
         labels = list(map(corpus.vocabulary.__getitem__, corpus.labels[top:stop]))
     sizes = list(map(sub, ends, nodes))
     if corpus.dependencies is None:
-        id_leaf = corpus._id_leaf(top) if corpus.parents[top] < 0 else -1
-        return Diagram(labels, sizes, id_leaf=max(id_leaf - top, -1))
+        leaf = id_leaf(corpus, top) if corpus.parents[top] < 0 else -1
+        return Diagram(labels, sizes, id_leaf=max(leaf - top, -1))
     return Diagram(
         labels,
         sizes,
