@@ -1,8 +1,11 @@
-"""JSON for results that hold trees, which may be deeper than the `json` module can go."""
+"""JSON for results, whose trees and numbers may be beyond what the `json` module can write."""
 
 import json
+import math
 from collections.abc import Mapping
+from fractions import Fraction
 
+from treebase.counts import format_count
 from treebase.errors import printable_json
 from treebase.tree import Tree
 
@@ -13,7 +16,17 @@ def json_object(fields: Mapping[str, object]) -> str:
 
 
 def json_line(value: object) -> str:
-    """The same for any value. No character in it can drive a terminal."""
+    """The same for any value. No character in it can drive a terminal.
+
+    An integer has all its digits. JSON has no infinity and no fractions, so those are strings.
+    """
+    if type(value) is int:
+        return format_count(value)
+    if isinstance(value, float) and math.isinf(value):
+        return f'"{value}"'
+    if type(value) is Fraction:
+        below = f"/{format_count(value.denominator)}" if value.denominator > 1 else ""
+        return f'"{format_count(value.numerator)}{below}"'
     if isinstance(value, Tree):
         return printable_json(value.to_json())
     if isinstance(value, Mapping):

@@ -7,9 +7,7 @@ examples:
 """
 
 import argparse
-import math
 from collections.abc import Callable, Iterator
-from decimal import Decimal
 from functools import partial
 from itertools import count
 from typing import Any, TypeAlias
@@ -18,6 +16,7 @@ from treeauto import explicit, fcns
 from treeauto.explicit.automaton import RankedAutomaton
 from treeauto.explicit.encodings import only_encodings
 from treeauto.timbuk import format_timbuk, read_timbuk
+from treebase.counts import format_count
 from treebase.errors import InputError, Place, WitnessTooLarge, printable, warn
 from treebase.text import STANDARD_INPUT, normalise, source_name
 from treebase.tree import Tree
@@ -96,17 +95,10 @@ def _write(arguments: Arguments, automaton: RankedAutomaton) -> bool:
 def _say(arguments: Arguments, text: str, **fields: object) -> None:
     """Print the fields as JSON, or else the text and then each field that is a tree."""
     if arguments.json:
-        pairs = (f'"{key}": {_json(value)}' for key, value in fields.items())
-        print(f"{{{', '.join(pairs)}}}")
+        print(json_line(fields))
     else:
         trees = [str(value) for value in fields.values() if isinstance(value, Tree)]
         print("\n".join(map(printable, filter(None, [text, *trees]))))
-
-
-def _json(value: object) -> str:
-    if isinstance(value, Decimal):
-        return str(value)
-    return json_line(value)
 
 
 def _decoded(arguments: Arguments, tree: Tree) -> Tree:
@@ -227,18 +219,16 @@ def _count(arguments: Arguments) -> bool:
       treelogic automata count examples/true.timbuk --by-size 4
     """
     automaton, largest = _read(arguments), arguments.by_size
-    # Decimal prints any number of digits, and int does not.
     if largest is None:
         total = explicit.count(automaton)
-        shown = "inf" if total == math.inf else Decimal(total)
-        _say(arguments, str(shown), count=shown)
+        _say(arguments, format_count(total), count=total)
         return total > 0
     if arguments.fcns:  # The encoding of n nodes has 2n + 1.
         counts = explicit.count_by_size(automaton, 2 * largest + 1)[3::2]
     else:
         counts = explicit.count_by_size(automaton, largest)[1:]
-    for size, number in enumerate(map(Decimal, counts), 1):
-        _say(arguments, f"{size} {number}", size=size, count=number)
+    for size, number in enumerate(counts, 1):
+        _say(arguments, f"{size} {format_count(number)}", size=size, count=number)
     return any(counts)
 
 
@@ -279,7 +269,7 @@ def _info(arguments: Arguments) -> bool:
         "transitions": len(automaton.transitions),
         "deterministic": automaton.is_deterministic,
     }
-    text = ", ".join(f"{key.replace('_', ' ')}: {_json(value)}" for key, value in facts.items())
+    text = ", ".join(f"{key.replace('_', ' ')}: {json_line(value)}" for key, value in facts.items())
     _say(arguments, text, **facts)
     return True
 

@@ -71,10 +71,6 @@ def _print(arguments: argparse.Namespace, lines: Iterable[str]) -> bool:
     return True
 
 
-def _json(**fields: object) -> str:
-    return json_line(fields)
-
-
 def _report(arguments: argparse.Namespace) -> bool:
     """useless symbols, cycles, properness and consistency
 
@@ -193,7 +189,7 @@ def _partition(arguments: argparse.Namespace) -> bool:
       treelogic grammar partition examples/branching.pcfg
     """
     lines = (
-        _json(symbol=symbol, partition=json_value(total), exact=exactly(total))
+        json_line({"symbol": symbol, "partition": json_value(total), "exact": exactly(total)})
         if arguments.json
         else f"Z({symbol}) = {format_value(total)}"
         for symbol, total in partition_function(_read(arguments, "partition")).items()
@@ -266,7 +262,9 @@ def _generate(arguments: argparse.Namespace) -> bool:
         for words, tree in _generated(formalism, arguments):
             found = True
             if arguments.json:
-                yield _json(sentence=" ".join(words), **({"tree": str(tree)} if tree else {}))
+                yield json_line(
+                    {"sentence": " ".join(words)} | ({"tree": str(tree)} if tree else {})
+                )
             else:
                 yield str(tree) if tree else " ".join(words) or EPSILON
 

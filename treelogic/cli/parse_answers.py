@@ -1,22 +1,21 @@
 """What `treelogic parse` prints for one sentence, in text or as JSON Lines."""
 
 import argparse
-import json
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar, cast
 
 from grammars.cfg import CFG
 from parsing.forest import Forest, Parse
 from treebase import semirings
 from treebase.counts import format_count
-from treebase.errors import Place, printable, printable_json, warn
+from treebase.errors import Place, printable, warn
 from treebase.lattices import Lattice
 from treebase.tree import Tree
 from treelogic.cli.output import print_file
 from treelogic.cli.parse_pictures import is_drawn, parse_diagram
+from treelogic.json_text import json_line
 from treelogic.pictures.figures import Diagram, Figure
 from treelogic.sentences import SentenceParser, Words, counted_noun
 
@@ -149,7 +148,7 @@ class Answer:
         semiring = SEMIRINGS[self.arguments.semiring or "log"]
         total = self.parser.forest(self.words).total(semiring)
         self._warn_of_unknown_words()
-        self._print(_json(total).strip('"'), total=total)
+        self._print(json_line(total).strip('"'), total=total)
         return bool(total != semiring.zero)
 
     def posteriors(self) -> bool:
@@ -279,8 +278,7 @@ class Answer:
     def _print(self, text: str | None, **fields: object) -> None:
         """The fields as a line of JSON if that is wanted, or else the text, if any."""
         if self.arguments.json:
-            pairs = {"sentence": self.sentence, **fields}.items()
-            print("{" + ", ".join(f'"{key}": {_json(value)}' for key, value in pairs) + "}")
+            print(json_line({"sentence": self.sentence, **fields}))
         elif text is not None and not self.arguments.picture:
             print(printable(text))
 
@@ -300,15 +298,3 @@ def _heading(count: int | float, limit: int | float, noun: str, lists_them: bool
     if count > limit and not lists_them:
         return f"{heading}; their smallest trees, up to {limit}"
     return heading if count <= limit else f"{heading}, of which the {limit} smallest"
-
-
-def _json(value: object) -> str:
-    """JSON has no infinity and no fractions, and `json` refuses very long integers."""
-    if isinstance(value, float) and math.isinf(value):
-        return f'"{value}"'
-    if isinstance(value, Fraction):
-        below = f"/{format_count(value.denominator)}" if value.denominator > 1 else ""
-        return f'"{format_count(value.numerator)}{below}"'
-    if type(value) is int:
-        return format_count(value)
-    return printable_json(json.dumps(value, ensure_ascii=False))

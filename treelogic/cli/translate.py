@@ -213,14 +213,6 @@ class _Answer:
     def _print(self, pieces: list[str], between: str = "\n", /, **fields: object) -> None:
         if self.arguments.json:
             given = {} if self.target is None else {"target": " ".join(self.target)}
-            row = {"sentence": self.sentence, **given, **fields}
-            print("{" + ", ".join(f'"{key}": {_json(value)}' for key, value in row.items()) + "}")
+            print(json_line({"sentence": self.sentence, **given, **fields}))
         elif pieces:
             print(between.join(map(printable, pieces)))
-
-
-def _json(value: object) -> str:
-    """An infinity is a string, as in `parse`, and a count may have any number of digits."""
-    if type(value) is int:
-        return format_count(value)
-    return json_line(str(value) if value in (math.inf, -math.inf) else value)
