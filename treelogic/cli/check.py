@@ -23,7 +23,8 @@ from treebanks.corpus import Corpus
 from treebase.errors import InputError, printable, printable_json
 from treebase.text import STANDARD_INPUT
 from treelogic.checking import Judge, Judgement, warn_of_absent_together
-from treelogic.cli.options import add_formula_options, add_treebank_options, constraints_from
+from treelogic.cli.formula_input import add_formula_options, constraints_from
+from treelogic.cli.options import add_treebank_options
 from treelogic.cli.picture_options import add_html_option, new_page, write_page
 from treelogic.cli.visits import Visit
 from treelogic.cli.workers import add_worker_options

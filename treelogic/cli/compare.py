@@ -15,13 +15,9 @@ import sys
 from logic.constraints import conjunction_of
 from logic.labels.classes import LabelMode, mode_note
 from treebase.errors import InputError
+from treelogic.cli.formula_input import add_formula_options, constraints_from
 from treelogic.cli.grammar_input import grammar_from
-from treelogic.cli.options import (
-    add_encoding_option,
-    add_formula_options,
-    add_labels_option,
-    constraints_from,
-)
+from treelogic.cli.options import add_encoding_option, add_labels_option
 from treelogic.cli.picture_options import (
     add_html_option,
     add_picture_option,

@@ -20,12 +20,8 @@ from logic.tregex.syntax import Tregex
 from treeauto.timbuk import format_timbuk
 from treebase.errors import InputError, printable
 from treelogic import automaton_views as views
-from treelogic.cli.options import (
-    add_encoding_option,
-    add_formula_options,
-    add_labels_option,
-    formula_from,
-)
+from treelogic.cli.formula_input import add_formula_options, formula_from
+from treelogic.cli.options import add_encoding_option, add_labels_option
 from treelogic.cli.output import add_output_option, emit
 
 

@@ -29,6 +29,7 @@ from treebase.errors import BudgetExceeded, InputError, Place, Unsupported, warn
 from treebase.lattices import Lattice, words_of
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT, source_name
+from treelogic.cli.formula_input import add_formula_options, constraints_from, optional_formula_from
 from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option, grammar_from
 from treelogic.cli.lattice_sources import (
     SOURCE_EXCLUDES,
@@ -36,14 +37,7 @@ from treelogic.cli.lattice_sources import (
     add_source_options,
     lattice_source,
 )
-from treelogic.cli.options import (
-    add_encoding_option,
-    add_formula_options,
-    constraints_from,
-    optional_formula_from,
-    positive_integer,
-    positive_number,
-)
+from treelogic.cli.options import add_encoding_option, positive_integer, positive_number
 from treelogic.cli.parse_answers import SEMIRINGS, TREES_SHOWN, Answer
 from treelogic.cli.parse_pictures import Gallery
 from treelogic.cli.picture_options import add_html_option, add_picture_option

@@ -30,13 +30,8 @@ from logic.tregex.syntax import Tregex
 from treebase.counts import format_count
 from treebase.errors import InputError, printable
 from treebase.text import STANDARD_INPUT
-from treelogic.cli.options import (
-    add_formula_options,
-    add_treebank_options,
-    constraints_from,
-    formula_from,
-    positive_integer,
-)
+from treelogic.cli.formula_input import add_formula_options, constraints_from, formula_from
+from treelogic.cli.options import add_treebank_options, positive_integer
 from treelogic.cli.picture_options import (
     add_html_option,
     add_picture_option,

@@ -6,8 +6,8 @@ from logic.constraints import Constraint
 from logic.witnesses import Bindings
 from treebase.errors import printable
 from treebase.tree import Tree
+from treelogic.cli.formula_input import constraints_from
 from treelogic.cli.grammar_input import add_mode_option
-from treelogic.cli.options import constraints_from
 from treelogic.pictures.figures import annotated_label
 
 

@@ -21,14 +21,9 @@ from logic.printer import show
 from logic.sentences import core_logic, negated
 from logic.syntax import Formula
 from treebase.errors import BudgetExceeded, InputError, printable, warn
+from treelogic.cli.formula_input import add_formula_options, constraints_from
 from treelogic.cli.grammar_input import grammar_from
-from treelogic.cli.options import (
-    add_encoding_option,
-    add_formula_options,
-    add_labels_option,
-    constraints_from,
-    positive_integer,
-)
+from treelogic.cli.options import add_encoding_option, add_labels_option, positive_integer
 from treelogic.cli.picture_options import add_picture_option, picture
 from treelogic.cli.reasoning import (
     add_setting_options,

@@ -28,12 +28,8 @@ from treebase.lattices import words_of
 from treebase.semirings import Divergent
 from treebase.text import STANDARD_INPUT, source_name
 from treebase.tree import EPSILON
-from treelogic.cli.options import (
-    add_encoding_option,
-    add_formula_options,
-    optional_formula_from,
-    positive_integer,
-)
+from treelogic.cli.formula_input import add_formula_options, optional_formula_from
+from treelogic.cli.options import add_encoding_option, positive_integer
 from treelogic.cli.sentence_input import add_sentences_argument, sentences_from
 from treelogic.json_text import json_line
 from treelogic.sentences import Words
