@@ -17,7 +17,7 @@ from treebanks import load
 from treelogic.results.views import VIEWS
 
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
-TREES = 2_000
+TREES = 1_000
 SENTENCES = 200
 STEPS = 30
 _SHORTEST_SECONDS = 0.02
@@ -122,7 +122,7 @@ def _inputs(folder: Path, scale: int) -> dict[str, str]:
         "questions": ["who does Bill think Bill really likes"] * sentences,
         "translatable": ["the owl sees a mouse in the barn"] * sentences,
         "words": ["sung", "hospitalised", "attacks"] * 5 * sentences,
-        "grammar": file("rules.pcfg", "\n".join(_rules(sentences))),
+        "grammar": file("rules.pcfg", "\n".join(_rules(3 * sentences))),
         "automaton": file("rules.timbuk", "\n".join(_transitions(2 * sentences))),
         "chain": ["<down>" * steps + "a"],
         "labels": [" | ".join(f"w{n}" for n in range(5 * steps))],

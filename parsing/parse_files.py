@@ -2,6 +2,7 @@
 
 import json
 import os
+from collections.abc import Iterable, Iterator
 
 from treebanks.brackets import bracketed_corpus
 from treebanks.index import is_index
@@ -11,22 +12,22 @@ from treebase.text import STANDARD_INPUT, PathLike, normalise, read_text, source
 from treebase.tree import Tree
 
 
-def read_parses(path: PathLike, *, encoding: str | None = None) -> list[Tree | None]:
+def read_parses(path: PathLike, *, encoding: str | None = None) -> Iterator[Tree | None]:
     """The bracketed trees of a treebank, or the `tree` of each line of JSON Lines.
 
     A failure, which is `(())`, `()` or a null, gives None.
     """
-    trees: list[Tree | None]
+    trees: Iterable[Tree | None]
     if path != STANDARD_INPUT and (os.path.isdir(path) or is_index(path)):
-        trees = list(load(path, encoding=encoding))
+        trees = load(path, encoding=encoding)
     else:
         text, source = read_text(path, encoding), source_name(path)
         if text.lstrip().startswith("{"):
             lines = enumerate(text.split("\n"), 1)
-            trees = [_json_tree(line, Place(source, n)) for n, line in lines if line.strip()]
+            trees = (_json_tree(line, Place(source, n)) for n, line in lines if line.strip())
         else:
-            trees = list(bracketed_corpus(text, source))
-    return [t if t is not None and any(n.label for n in t.nodes()) else None for t in trees]
+            trees = bracketed_corpus(text, source)
+    return (t if t is not None and any(n.label for n in t.nodes()) else None for t in trees)
 
 
 def _json_tree(line: str, place: Place) -> Tree | None:

@@ -1,8 +1,9 @@
 """PARSEVAL: labelled brackets of parses against those of gold trees, by evalb's conventions."""
 
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from itertools import zip_longest
 from typing import NamedTuple
 
 from treebanks.empty_elements import OUTER_BRACKETS, is_historical, is_unspoken
@@ -69,21 +70,33 @@ def parseval(
     sides lose the tokens whose *gold* tag is punctuation, though `max_length` counts them. A
     parse of other words than its gold tree's gets a warning and counts as a failure.
     """
-    gold, test = list(gold), list(test)
-    if len(gold) != len(test):
-        raise InputError(f"the gold trees number {len(gold):,}, but the parses {len(test):,}")
     totals: Counter[str] = Counter()
-    for number, (gold_tree, test_tree) in enumerate(zip(gold, test, strict=True), 1):
+    remarks = []  # They wait, since a missing tree would put all later ones out of step.
+    for number, (gold_tree, test_tree) in enumerate(_pairs(gold, test), 1):
         historical = is_historical(gold_tree.label, (child.label for child in gold_tree.children))
         wanted = _analyse(gold_tree, historical)
         if max_length is not None and len(wanted.words) > max_length:
             continue
         found = None if test_tree is None else _analyse(test_tree, historical)
         if found is not None and found.words != wanted.words:
-            warn(f"parse {number} counts as failed: {_difference(wanted.words, found.words)}")
+            difference = _difference(wanted.words, found.words)
+            remarks.append(f"parse {number} counts as failed: {difference}")
             found = None
         totals.update(_compare(wanted, found))
+    for remark in remarks:
+        warn(remark)
     return Score(**totals)
+
+
+def _pairs(gold: Iterable[Tree], test: Iterable[Tree | None]) -> Iterator[tuple[Tree, Tree | None]]:
+    """One pair at a time. The two sides must be equally long."""
+    golds = tests = 0
+    for wanted, found in zip_longest(enumerate(gold, 1), enumerate(test, 1)):
+        golds, tests = wanted[0] if wanted else golds, found[0] if found else tests
+        if wanted and found:
+            yield wanted[1], found[1]
+    if golds != tests:
+        raise InputError(f"the gold trees number {golds:,}, but the parses {tests:,}")
 
 
 def _analyse(tree: Tree, historical: bool) -> _Analysis:

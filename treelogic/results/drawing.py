@@ -3,8 +3,9 @@
 from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
+from treebanks.corpus import Corpus
 from treebase.errors import display_width, printable
-from treebase.tree import Tree, escape_label
+from treebase.tree import escape_label
 from treelogic.results.words import TreeWords
 
 Paint: TypeAlias = Callable[[int, str], str]
@@ -111,22 +112,30 @@ def _outline(tree: TreeWords, titles: dict[int, str], paint: Paint) -> Iterator[
             pending.append((child, indent + fork, indent + stem, depth + 1))
 
 
-def indented_brackets(tree: Tree) -> list[str]:
-    """The lines of the tree in brackets. A phrase of nothing but tagged words has one line."""
+def brackets(corpus: Corpus, top: int) -> str:
+    """A constituency subtree in brackets, on one line."""
+    plain = corpus.vocabulary.plain_brackets(corpus.labels, corpus.ends, top)
+    return plain or str(corpus.subtree(top))
+
+
+def indented_brackets(corpus: Corpus, top: int) -> list[str]:
+    """The same on several lines. A phrase of nothing but tagged words has one."""
     lines: list[str] = []
+    ends, parents = corpus.ends, corpus.parents
     # Each node comes with its depth, and the brackets that close after it.
-    pending = [(tree, 0, 0)]
+    pending = [(top, 0, 0)]
     while pending:
         node, depth, closing = pending.pop()
-        indent = "  " * min(depth, _DEEPEST_INDENT)
-        if not any(below.children for child in node.children for below in child.children):
+        indent, label = "  " * min(depth, _DEEPEST_INDENT), corpus.label(node)
+        if all(node in (parents[n], parents[parents[n]]) for n in range(node + 1, ends[node])):
             # A bare word must not be taken for its parent's label, or escape a bracket.
-            is_bare = not node.children and depth > 0 and node.label and lines[-1][-1] != "("
-            is_bare = is_bare and not node.label.endswith("\\")
-            lines.append(indent + (escape_label(node.label) if is_bare else str(node)))
+            is_bare = ends[node] == node + 1 and depth > 0 and label and lines[-1][-1] != "("
+            is_bare = is_bare and not label.endswith("\\")
+            lines.append(indent + (escape_label(label) if is_bare else brackets(corpus, node)))
             lines[-1] += ")" * closing
             continue
-        lines.append(f"{indent}({escape_label(node.label)}")
-        pending.append((node.children[-1], depth + 1, closing + 1))
-        pending += [(child, depth + 1, 0) for child in reversed(node.children[:-1])]
+        lines.append(f"{indent}({escape_label(label)}")
+        *others, last = corpus.children(node)
+        pending.append((last, depth + 1, closing + 1))
+        pending += [(child, depth + 1, 0) for child in reversed(others)]
     return lines

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from treebanks.corpus import Corpus
 from treebase.errors import display_width, printable
-from treelogic.results.drawing import draw, indented_brackets
+from treelogic.results.drawing import brackets, draw, indented_brackets
 from treelogic.results.matches import Matches, Values, rows_with_words
 from treelogic.results.words import TreeWords, members, with_words
 
@@ -157,12 +157,9 @@ def _bare(
 
 
 def _brackets(corpus: Corpus, top: int, style: Style) -> list[str]:
-    if not (style.pretty or corpus.is_dependency) and (
-        text := corpus.vocabulary.plain_brackets(corpus.labels, corpus.ends, top)
-    ):
-        return [text]
-    subtree = with_words(corpus.subtree(top))
-    return indented_brackets(subtree) if style.pretty else [str(subtree)]
+    if corpus.is_dependency:
+        corpus, top = Corpus.from_trees([with_words(corpus.subtree(top))]), 0
+    return indented_brackets(corpus, top) if style.pretty else [brackets(corpus, top)]
 
 
 def _subtrees(matches: Matches, style: Style) -> Iterator[str]:
