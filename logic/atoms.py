@@ -24,6 +24,10 @@ class Label(Atom):
     def matches(self, label: str) -> bool:
         return label == self.text
 
+    @property
+    def _only_label(self) -> str:
+        return self.text
+
 
 class Category(Atom):
     """`@NP`: a label with this basic category."""

@@ -10,7 +10,10 @@ from treebase.tree import Letter
 
 
 class LabelTest(Protocol):
-    """A hashable test on labels. It holds at a node if one of the node's labels matches."""
+    """A hashable test on labels. It holds at a node if one of the node's labels matches.
+
+    A test that just one label passes may give that as `_only_label`, which spares a search.
+    """
 
     def matches(self, label: str) -> bool: ...
 
@@ -49,7 +52,9 @@ class Alphabet:
     def passing(self, test: LabelTest) -> dict[int, list[int]]:
         """For each choice that can make the test hold, the codes that do."""
         codes: dict[int, list[int]] = {}
-        for label in filter(test.matches, self._codes):
+        only = getattr(test, "_only_label", None)
+        candidates = self._codes if only is None else self._codes.keys() & {only}
+        for label in filter(test.matches, candidates):
             choice, code = self._codes[label]
             is_last = code == len(self.choices[choice]) - 1
             end = 1 << len(self.bits[choice]) if is_last else code + 1

@@ -31,9 +31,9 @@ def one_way_lines(automaton: GuardedAutomaton) -> Iterator[str]:
         return
     if automaton.variables:
         yield f"free variables: {', '.join(automaton.variables)}"
+    plain = {atom.text for atom in automaton.atoms if isinstance(atom, Label)}
     for sample in automaton.samples:
-        matched = [atom for atom in automaton.atoms if atom.matches(sample)]
-        if matched and Label(sample) not in matched:
+        if sample not in plain and (matched := [a for a in automaton.atoms if a.matches(sample)]):
             yield f"{quote(sample)} stands for any label that matches just " + ", ".join(
                 map(show, matched)
             )

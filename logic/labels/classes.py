@@ -24,7 +24,10 @@ def alphabet_of(atoms: Sequence[Atom], mode: LabelMode) -> Alphabet:
     samples = label_classes(atoms)
     if mode == "one":
         return Alphabet.one_of(samples)
-    return Alphabet.sets_of(s for s in samples if any(atom.matches(s) for atom in atoms))
+    plain = {atom.text for atom in atoms if isinstance(atom, Label)}
+    return Alphabet.sets_of(
+        s for s in samples if s in plain or any(atom.matches(s) for atom in atoms)
+    )
 
 
 def label_classes(atoms: Sequence[Atom]) -> list[str]:
@@ -51,8 +54,9 @@ def label_classes(atoms: Sequence[Atom]) -> list[str]:
         candidates += samples_of(regexes, list(map(_as_regex, categories)), set(plain))
     others = [*map(Category, categories), *regexes]
     classes: dict[tuple[Atom, ...], str] = {}
+    named = set(plain)
     for label in candidates:
-        matched = [Label(label)] if label in plain else []
+        matched = [Label(label)] if label in named else []
         classes.setdefault((*matched, *(atom for atom in others if atom.matches(label))), label)
     return [classes[matched] for matched in sorted(classes, key=len)]
 
