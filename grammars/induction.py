@@ -104,6 +104,7 @@ def _count(
     """The uses of each rule, and of each nonterminal as a root."""
     counts: _Counts = defaultdict(float)
     roots: Counter[str] = Counter()
+    emptied = None
     chains = None if options.markov is None else MarkovCounts(options.markov, shape.part)
     for nodes in trees:
         checkpoint()
@@ -113,12 +114,16 @@ def _count(
         for node in reversed(nodes):
             rhs = tuple([names[c] if c.children else Word(c.label) for c in node.children])
             if chains is None or node.is_tag:
-                counts[names[node], () if rhs == (Word(EPSILON),) else rhs] += 1
+                if rhs == (Word(EPSILON),):
+                    rhs, emptied = (), emptied or node.label
+                counts[names[node], rhs] += 1
             else:
                 family = shape.refinement.join([node.label, *node.marks])
                 chains.add(names[node], family, rhs, [child.label for child in node.children])
     if not roots:
         raise InputError("there are no trees with rules to count")
+    if emptied is not None:
+        warn(f"a lone leaf {EPSILON}, as under {emptied}, gives an empty rule and not a word")
     if chains is not None:
         for lhs, rhs, uses in chains.rules(smooth=options.smooth):
             counts[lhs, rhs] += uses

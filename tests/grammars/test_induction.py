@@ -39,7 +39,8 @@ def test_grammars_are_proper_load_back_and_derive_their_trees(options):
     odd = Tree("S", [tagged("@^", "a", "b", "#"), "bare", Tree("E", ["ε"])])
     corpus = list(load(SAMPLE))
     trees = [*corpus, Tree(corpus[0].label, [odd])]
-    grammar = induce(trees, options)
+    with pytest.warns(TreelogicWarning, match="ε, as under E, gives an empty rule"):
+        grammar = induce(trees, options)
     assert parse_grammar(str(grammar)) == grammar
     sums = Counter()
     for lhs, _, weight in grammar.rules:
