@@ -58,6 +58,11 @@ def test_divergence_is_an_error(cli, saved, question):
     assert "diverge" in outcome.err
 
 
+def test_a_lone_sentence_gets_its_error_once(cli, saved):
+    outcome = cli("parse", "--grammar", saved("S -> S [2] | 'x' [1]"), "--best", "x")
+    assert (outcome.status, outcome.err.count("diverge")) == (2, 1)
+
+
 def test_parses_of_weight_zero(cli, saved):
     outcome = cli("parse", "--grammar", saved("S -> 'x' [0] | 'y' [1]"), "--best", "x")
     assert outcome.status == 1

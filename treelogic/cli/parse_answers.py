@@ -88,7 +88,9 @@ class Answer:
         lines = {"best": _NO_TREE, "count": "unknown", "total": "unknown", "algorithm": "unknown"}
         self._print(lines.get(question), **nulls, error=cause)
         self._record(None, f"no answer: {cause}")
-        warn(f"no answer: {cause}", self.place)
+        # For a lone input, the error that ends the run says the same.
+        if len(self.arguments.lattice or self.arguments.sentences) != 1:
+            warn(f"no answer: {cause}", self.place)
 
     def count(self) -> bool:
         forest = self.parser.forest(self.words)
