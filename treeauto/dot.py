@@ -2,7 +2,7 @@
 
 from collections.abc import Container, Iterable, Mapping, Sequence
 
-from treebase.errors import printable
+from treebase.terminal import printable
 
 # Graphviz reads escapes such as \N, and HTML entities, even in a quoted label.
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;"})

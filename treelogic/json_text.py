@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 
 from treebase.counts import format_count
-from treebase.errors import printable_json
+from treebase.terminal import printable_json
 from treebase.tree import Tree
 
 

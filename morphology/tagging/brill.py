@@ -13,8 +13,9 @@ from morphology.tagging.rule_transducers import cascade_transducer
 from morphology.tagging.rules import ContextRule, WordRule, check_match, tests_passed
 from morphology.tagging.sentences import BOUNDARY, Tagged, bracket_aliases, checked
 from treebase.budget import checkpoint
-from treebase.errors import InputError, printable
+from treebase.errors import InputError
 from treebase.lattices import words_of
+from treebase.terminal import printable
 
 _FOLDS = 10
 _RARE = 2

@@ -6,8 +6,8 @@ from grammars.cfg import CFG
 from parsing.deduction.engine import deduce
 from parsing.deduction.items import Dotted, Span
 from parsing.deduction.systems import rules_for, system_for
-from treebase.errors import display_width, printable
 from treebase.lattices import words_of
+from treebase.terminal import display_width, printable
 
 _ITEM_WIDTH = 34
 

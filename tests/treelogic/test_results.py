@@ -11,7 +11,7 @@ import pytest
 
 import treelogic
 from tests.shared import EXAMPLES
-from treebase.errors import display_width
+from treebase.terminal import display_width
 from treebase.tree import Tree
 from treelogic.results.views import VIEWS
 

@@ -17,7 +17,8 @@ from treeauto.explicit.automaton import RankedAutomaton
 from treeauto.explicit.encodings import only_encodings
 from treeauto.timbuk import format_timbuk, read_timbuk
 from treebase.counts import format_count
-from treebase.errors import InputError, Place, WitnessTooLarge, printable, warn
+from treebase.errors import InputError, Place, WitnessTooLarge, warn
+from treebase.terminal import printable
 from treebase.text import STANDARD_INPUT, normalise, source_name
 from treebase.tree import Tree
 from treelogic.cli.operations import Operation

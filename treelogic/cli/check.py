@@ -20,7 +20,8 @@ from typing import TYPE_CHECKING, Any
 
 from logic.constraints import Constraint
 from treebanks.corpus import Corpus
-from treebase.errors import InputError, printable, printable_json
+from treebase.errors import InputError
+from treebase.terminal import printable, printable_json
 from treebase.text import STANDARD_INPUT
 from treelogic.checking import Judge, Judgement, warn_of_absent_together
 from treelogic.cli.formula_input import add_formula_options, constraints_from

@@ -18,7 +18,8 @@ from logic.mso.syntax import Mso
 from logic.pdl.automaton import two_way_automaton
 from logic.tregex.syntax import Tregex
 from treeauto.timbuk import format_timbuk
-from treebase.errors import InputError, printable
+from treebase.errors import InputError
+from treebase.terminal import printable
 from treelogic import automaton_views as views
 from treelogic.cli.formula_input import add_formula_options, formula_from
 from treelogic.cli.options import add_encoding_option, add_labels_option

@@ -21,7 +21,8 @@ from grammars.partition import (
     partition_function,
 )
 from grammars.reduction import reduce_grammar
-from treebase.errors import InputError, Unsupported, printable, warn
+from treebase.errors import InputError, Unsupported, warn
+from treebase.terminal import printable
 from treebase.text import STANDARD_INPUT
 from treebase.tree import EPSILON, Tree
 from treelogic.cli.grammar_input import GRAMMAR_FILES, add_mode_option

@@ -10,13 +10,8 @@ from enum import IntEnum
 from typing import TextIO
 
 from treebase.budget import Budget
-from treebase.errors import (
-    BudgetExceeded,
-    InternalError,
-    TreelogicError,
-    TreelogicWarning,
-    printable,
-)
+from treebase.errors import BudgetExceeded, InternalError, TreelogicError, TreelogicWarning
+from treebase.terminal import printable
 from treelogic.cli.commands import parse_command_line
 
 

@@ -14,8 +14,9 @@ from functools import partial
 from morphology.att import format_att
 from morphology.formats import read_transducer
 from morphology.lookup import Reading
-from treebase.errors import InputError, Place, Unsupported, printable, warn
+from treebase.errors import InputError, Place, Unsupported, warn
 from treebase.semirings import Divergent
+from treebase.terminal import printable
 from treebase.text import STANDARD_INPUT
 from treelogic.cli.line_batches import batches_from
 from treelogic.cli.operations import Operation

@@ -20,7 +20,8 @@ from grammars.partition import approximately, exactly, format_value, partition_f
 from parsing.mps.dimacs import read_dimacs
 from parsing.mps.sat_reduction import assignment_of, sat_instance
 from parsing.mps.search import MostProbable, most_probable_strings
-from treebase.errors import InputError, printable
+from treebase.errors import InputError
+from treebase.terminal import printable
 from treebase.tree import EPSILON
 from treelogic.cli.options import add_encoding_option, natural_number, positive_integer
 from treelogic.json_text import json_line

@@ -5,8 +5,8 @@ import re
 import sys
 from collections.abc import Iterable
 
-from treebase.errors import printable
 from treebase.files import atomic_write
+from treebase.terminal import printable
 
 
 def add_output_option(parser: argparse.ArgumentParser) -> None:

@@ -10,8 +10,9 @@ from grammars.cfg import CFG
 from parsing.forest import Forest, Parse
 from treebase import semirings
 from treebase.counts import format_count
-from treebase.errors import Place, printable, warn
+from treebase.errors import Place, warn
 from treebase.lattices import Lattice
+from treebase.terminal import printable
 from treebase.tree import Tree
 from treelogic.cli.output import print_file
 from treelogic.cli.parse_pictures import is_drawn, parse_diagram

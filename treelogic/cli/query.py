@@ -28,7 +28,8 @@ from logic.heads import head_table
 from logic.syntax import Formula
 from logic.tregex.syntax import Tregex
 from treebase.counts import format_count
-from treebase.errors import InputError, printable
+from treebase.errors import InputError
+from treebase.terminal import printable
 from treebase.text import STANDARD_INPUT
 from treelogic.cli.formula_input import add_formula_options, constraints_from, formula_from
 from treelogic.cli.options import add_treebank_options, positive_integer

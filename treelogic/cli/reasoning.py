@@ -4,7 +4,7 @@ import argparse
 
 from logic.constraints import Constraint
 from logic.witnesses import Bindings
-from treebase.errors import printable
+from treebase.terminal import printable
 from treebase.tree import Tree
 from treelogic.cli.formula_input import constraints_from
 from treelogic.cli.grammar_input import add_mode_option

@@ -20,7 +20,8 @@ from logic.labels.classes import mode_note
 from logic.printer import show
 from logic.sentences import core_logic, negated
 from logic.syntax import Formula
-from treebase.errors import BudgetExceeded, InputError, printable, warn
+from treebase.errors import BudgetExceeded, InputError, warn
+from treebase.terminal import printable
 from treelogic.cli.formula_input import add_formula_options, constraints_from
 from treelogic.cli.grammar_input import grammar_from
 from treelogic.cli.options import add_encoding_option, add_labels_option, positive_integer

@@ -11,7 +11,7 @@ import argparse
 import json
 import sys
 
-from treebase.errors import printable_json
+from treebase.terminal import printable_json
 from treelogic.cli.options import add_treebank_options
 from treelogic.cli.reading import add_form_options, treebank_chunks
 from treelogic.results.statistics import statistics

@@ -18,8 +18,9 @@ from morphology.tagging.rules import MATCHES
 from morphology.tagging.scoring import score_tagger
 from morphology.tagging.sentences import COLUMNS, Tagged, have_lemmas, tagged_sentences
 from treebase.att import format_lattice
-from treebase.errors import InputError, Place, printable, warn
+from treebase.errors import InputError, Place, warn
 from treebase.lattices import words_of
+from treebase.terminal import printable
 from treebase.text import STANDARD_INPUT, source_name
 from treelogic.cli.operations import Operation
 from treelogic.cli.options import (

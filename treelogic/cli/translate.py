@@ -23,9 +23,10 @@ from logic.atoms import Label, atoms_of
 from logic.syntax import Formula
 from parsing.synchronous import TreePairs
 from treebase.counts import format_count
-from treebase.errors import InputError, Place, Unsupported, printable, warn
+from treebase.errors import InputError, Place, Unsupported, warn
 from treebase.lattices import words_of
 from treebase.semirings import Divergent
+from treebase.terminal import printable
 from treebase.text import STANDARD_INPUT, source_name
 from treebase.tree import EPSILON
 from treelogic.cli.formula_input import add_formula_options, optional_formula_from

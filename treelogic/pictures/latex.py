@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from treebase.errors import printable
+from treebase.terminal import printable
 from treebase.tree import EPSILON
 from treelogic.pictures.figures import Diagram, Figure
 

@@ -16,7 +16,8 @@ from itertools import islice
 from string import Template
 from typing import NamedTuple
 
-from treebase.errors import Unsupported, printable
+from treebase.errors import Unsupported
+from treebase.terminal import printable
 from treelogic.pictures.figures import Diagram, Figure
 from treelogic.pictures.svg import LONGEST_SLOPE, arc_levels
 

@@ -12,7 +12,8 @@ from math import ceil
 from typing import NamedTuple
 
 from treebase.budget import checkpoint
-from treebase.errors import Unsupported, printable
+from treebase.errors import Unsupported
+from treebase.terminal import printable
 from treelogic.pictures.figures import Diagram, Figure
 from treelogic.results.drawing import centres
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import TypeAlias
 
 from treebanks.corpus import Corpus
-from treebase.errors import display_width, printable
+from treebase.terminal import display_width, printable
 from treebase.tree import escape_label
 from treelogic.results.words import TreeWords
 

@@ -4,7 +4,7 @@ import json
 from collections.abc import Iterator, Sequence
 from json.encoder import encode_basestring as quote
 
-from treebase.errors import printable_json
+from treebase.terminal import printable_json
 from treelogic.results.fields import Field
 from treelogic.results.matches import Matches, Values, rows_with_words
 from treelogic.results.words import TreeWords

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 from treebase.counts import format_count
-from treebase.errors import display_width, printable, printable_json
+from treebase.terminal import display_width, printable, printable_json
 from treelogic.results.fields import Cell
 
 _FORMULA_MARKS = ("=", "+", "-", "@", "\t", "\r")

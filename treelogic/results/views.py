@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 from treebanks.corpus import Corpus
-from treebase.errors import display_width, printable
+from treebase.terminal import display_width, printable
 from treelogic.results.drawing import brackets, draw, indented_brackets
 from treelogic.results.matches import Matches, Values, rows_with_words
 from treelogic.results.words import TreeWords, members, with_words
