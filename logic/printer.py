@@ -157,4 +157,9 @@ def quote(label: str) -> str:
     """The label as a formula spells it: bare where that is safe, else in quotes."""
     if re.fullmatch(r"\w+(?:[-:]\w+)*", label) and label not in RESERVED:
         return label
+    return in_quotes(label)
+
+
+def in_quotes(label: str) -> str:
+    """The spelling that no keyword and no definition can take over."""
     return '"' + label.replace("\\", "\\\\").replace('"', '\\"') + '"'

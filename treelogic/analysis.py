@@ -9,6 +9,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from grammars.cfg import CFG, Symbol, Word
+from logic.printer import in_quotes
 from treebanks.corpus import Corpus
 from treebanks.heads import HeadRule, HeadTable, fields_by_line
 from treebase.errors import InputError, Place
@@ -51,10 +52,6 @@ def _dialect(logic: str) -> _Dialect:
     return _DIALECTS[logic]
 
 
-def _quoted(label: str) -> str:
-    return '"' + label.replace("\\", "\\\\").replace('"', '\\"') + '"'
-
-
 def _any(options: Iterable[str]) -> str:
     return " | ".join(options) or "false"
 
@@ -94,7 +91,7 @@ def label_formulas(
         raise InputError(f"the start '{start}' is not among the categories")
 
     def atoms(labels: Iterable[str]) -> list[str]:
-        return ["@" * basic + _quoted(label) for label in labels]
+        return ["@" * basic + in_quotes(label) for label in labels]
 
     def define(name: str, labels: Iterable[str]) -> str:
         return f"def {name} = {say.definition.format(_any(atoms(labels)))}"
@@ -135,12 +132,12 @@ def lexicon_formulas(
         classes.setdefault(tuple(sorted(set(tags))), []).append(word)
     inner = {*categories, *(tag for tags in classes for tag in tags)}
     entries = [
-        f"\n  ({_any(at(_quoted(word)) for word in words)}"
-        f" => {say.parent.format(_any(at(_quoted(tag)) for tag in tags))})"
+        f"\n  ({_any(at(in_quotes(word)) for word in words)}"
+        f" => {say.parent.format(_any(at(in_quotes(tag)) for tag in tags))})"
         for tags, words in classes.items()
     ]
     tagged = f"{leaf} =>{' &'.join(entries) or ' true'}"
-    known = [at(_quoted(word)) for word in lexicon if word not in inner]
+    known = [at(in_quotes(word)) for word in lexicon if word not in inner]
     lines = [
         "# An open lexicon: a word that is not listed may have any tag.",
         f"constraint known-words = {say.everywhere.format(tagged)}",
@@ -152,7 +149,7 @@ def lexicon_formulas(
 
 
 def _exclusion(name: str, labels: Iterable[str], say: _Dialect) -> str:
-    tests = [say.test.format(_quoted(label)) for label in dict.fromkeys(labels)]
+    tests = [say.test.format(in_quotes(label)) for label in dict.fromkeys(labels)]
     return f"constraint {name} = {say.everywhere.format(' & '.join(_at_most_one(tests)) or 'true')}"
 
 
@@ -194,22 +191,22 @@ def cfg_formulas(
     used = [s for rule in grammar.rules for s in rule.rhs if isinstance(s, str)]
     definitions = []
     if open_lexicon:
-        known = _any(map(_quoted, sorted({EPSILON, *grammar.words})))
+        known = _any(map(in_quotes, sorted({EPSILON, *grammar.words})))
         definitions.append(f"def unknown-word = {say.definition.format(f'leaf & !({known})')}")
         tags = [r.lhs for r in grammar.rules if len(r.rhs) == 1 and isinstance(r.rhs[0], Word)]
         for tag in dict.fromkeys([*tags, *(s for s in used if s not in options)]):
             options.setdefault(tag, []).append(f"{at('unknown-word')} & {at('last')}")
-    inner = _any([leaf, *(at(_quoted(lhs)) for lhs in options)])
+    inner = _any([leaf, *(at(in_quotes(lhs)) for lhs in options)])
     lines = [
         "# A context-free grammar: each inner node with its children is a rule.",
         *definitions,
-        f"constraint start = {say.at_root.format(f'{at(_quoted(grammar.start))} & !{leaf}')}",
+        f"constraint start = {say.at_root.format(f'{at(in_quotes(grammar.start))} & !{leaf}')}",
         f"constraint nonterminals = {say.everywhere.format(inner)}",
     ]
     for lhs, sides in options.items():
         rules = say.first_child.format("\n    " + "\n  | ".join(sides))
-        demand = say.everywhere.format(f"{at(_quoted(lhs))} & !{leaf} => {rules}")
-        lines.append(f"constraint {_quoted(f'rules-of-{lhs}')} = {demand}")
+        demand = say.everywhere.format(f"{at(in_quotes(lhs))} & !{leaf} => {rules}")
+        lines.append(f"constraint {in_quotes(f'rules-of-{lhs}')} = {demand}")
     if exclusive:
         lines.append(
             _exclusion("one-symbol", [*options, *used, *sorted(grammar.words), EPSILON], say)
@@ -222,9 +219,9 @@ def _children(symbols: Sequence[Symbol], say: _Dialect) -> str:
     at = say.test.format
     opening, closing = say.next_sibling.split("{}")
     tests = [
-        f"{at(_quoted(s.text))} & {at('leaf')}"
+        f"{at(in_quotes(s.text))} & {at('leaf')}"
         if isinstance(s, Word)
-        else f"{at(_quoted(s))} & !{at('leaf')}"
+        else f"{at(in_quotes(s))} & !{at('leaf')}"
         for s in symbols
     ]
     return f" & {opening}".join(tests) + f" & {at('last')}" + closing * (len(tests) - 1)
@@ -253,7 +250,7 @@ def head_formulas(table: HeadTable, *, logic: str = "pdl") -> str:
 
 
 def _call(name: str, categories: Sequence[str], logic: str) -> str:
-    wanted = _any("@" + _quoted(category) for category in categories)
+    wanted = _any("@" + in_quotes(category) for category in categories)
     return f"{name}({wanted}, x)" if logic == "mso" else f"{name}({wanted})"
 
 
