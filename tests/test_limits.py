@@ -8,9 +8,12 @@ import subprocess
 import sys
 import threading
 from importlib import import_module
+from unittest.mock import Mock
 
 import pytest
+import z3
 
+from logic.solving import is_satisfiable
 from logic.tregex import relations
 from tests.shared import EXAMPLES, REPOSITORY
 from treeauto._bdd import MAX_VARIABLES, Bdds
@@ -176,6 +179,13 @@ def test_foreign_code_is_held_to_the_memory_budget(monkeypatch):
     monkeypatch.setattr("treebase.budget._timer_is_free", lambda: False)
     with pytest.raises(BudgetExceeded, match="memory"), Budget(), interrupting(stopped.set):
         stopped.wait(60)
+
+
+@pytest.mark.parametrize("reason", ["canceled", "interrupted from keyboard"])
+def test_ctrl_c_that_z3_took_is_raised_again(reason):
+    solver = Mock(**{"check.return_value": z3.unknown, "reason_unknown.return_value": reason})
+    with pytest.raises(KeyboardInterrupt):
+        is_satisfiable(solver, "no verdict")
 
 
 def test_ctrl_c_stops_a_regex():
