@@ -240,13 +240,17 @@ cdef class Scanner:
 
         `\\)` is first an escape, and then a backslash that ends a word, as in `(SYM \\)`.
         Readings 0 and 1 give up at a line that is indented like a new tree. Readings 2 and 3
-        go on, perhaps for megabytes, so they lose their place once that has been in vain.
+        go on, perhaps for megabytes, so they lose their place once that has been in vain. They
+        keep it under a root such as `ROOT`, where the next such root stops them.
         """
         cdef size_t root = self.labels.size()
         cdef Py_ssize_t after
         cdef int reading
         cdef int first = 0 if self.trust_layout or self.saw_backslash_word else 2
-        for reading in range(first, 2 if self.trust_layout else 4):
+        cdef bint under_top = False
+        for reading in range(first, 4):
+            if reading == 2 and self.trust_layout and not under_top:
+                break
             if reading & 1 and not self.saw_escape:
                 continue
             self.saw_escape = False
@@ -258,6 +262,7 @@ cdef class Scanner:
                 self.files.push_back(self.file)
                 self.numbers.push_back(self.number)
                 return after
+            under_top = self.labels.size() > root and self.is_top(self.labels[root])
             self.truncate(root)
             if after == NEEDS_MORE:
                 return NEEDS_MORE

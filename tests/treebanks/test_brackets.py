@@ -134,6 +134,15 @@ def test_two_faults_do_not_cancel_out(read):
         read("(ROOT (S a)\n(ROOT (S b)))")
 
 
+@pytest.mark.parametrize("top", ["", "ROOT"])
+def test_a_skipped_tree_does_not_cost_the_unindented_ones_after_it(read, top):
+    good = f"({top} (S\n(NP we)\n(VP rowed)))\n"
+    with pytest.warns(TreelogicWarning, match="skipped tree 2") as notes:
+        corpus = read(f"{good}({top} (S (NP we)\n{good}{good}", skip_bad=True)
+    assert (list(corpus), len(notes)) == (read_trees(good * 3), 1)
+    assert list(corpus.tree_numbers) == [1, 3, 4]
+
+
 def test_an_unclosed_comment_is_a_fault(read):
     with pytest.raises(InputError, match="2:1: this comment"):
         read(f"{ONE}\n/* oops\n{TWO}")
