@@ -114,6 +114,12 @@ class Relational:
             letter_slots={bit: names[v] for bit, v in self.letter_slots.items()},
             state_slots={names[v]: value for v, value in self.state_slots.items()},
         )
+        if list(order) == sorted(order):
+            # Joining the constraints again could make more garbage than the move has dropped.
+            vars(moved)["clusters"] = {
+                place: bdds.renamed_copies(self.bdds, parts, names)
+                for place, parts in self.clusters.items()
+            }
         return moved, bdds.renamed_copies(self.bdds, functions, names)
 
     @cached_property
