@@ -36,7 +36,7 @@ def _compare(name: str) -> None:
     report(f"{name}: load the grammar", loading, "NLTK", peer_loading)
 
     grammar = parse_grammar(text)
-    peer = nltk.parse.LeftCornerChartParser(nltk.CFG.fromstring(text))
+    peer = nltk.parse.LeftCornerChartParser(nltk.CFG.fromstring(text), max_time=None)
     # NLTK refuses a sentence with an unknown word.
     covered = [words for words in sentences if grammar.words.issuperset(words)]
     theirs = sum(best_time(partial(peer.chart_parse, words), 1) for words in covered)
