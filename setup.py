@@ -1,6 +1,7 @@
 """Compiles the kernels and bundles the examples. All else is in pyproject.toml."""
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -45,6 +46,8 @@ setup(
             for source in sources
         ],
         build_dir="build/cython",
+        # Where processes are not forked, each worker would run this file again.
+        nthreads=os.cpu_count() if sys.platform == "linux" and sys.version_info < (3, 14) else 0,
         compiler_directives={
             "language_level": 3,
             "boundscheck": checked,
