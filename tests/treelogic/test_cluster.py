@@ -101,7 +101,7 @@ def test_a_malformed_address(cli, address):
 
 def test_a_missing_extra(cli, monkeypatch, reserved):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    refused(cli(*COUNT, "--scheduler", reserved), "pip install 'treelogic[dask]'")
+    refused(cli(*COUNT, "--scheduler", reserved), "pip install '.[dask]'")
 
 
 def test_a_grammar_that_workers_cannot_read(cli, reserved):

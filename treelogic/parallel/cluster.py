@@ -39,7 +39,7 @@ def cluster_pool(
     try:
         import distributed
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'treelogic[dask]'") from None
+        raise InputError("--scheduler needs Dask: in a clone, pip install '.[dask]'") from None
     _knock(address)
     with ExitStack() as stack:
         # Dask would log a traceback for each failure that is explained here.
