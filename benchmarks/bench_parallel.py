@@ -16,7 +16,7 @@ from tests.cluster import Cluster
 from treebanks.reading import load
 
 COPIES = 4
-SENTENCES = 120
+SENTENCES = 500
 EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 
 
@@ -79,7 +79,7 @@ def _measure(
     job: Job, mode: str, flags: Sequence[object], serial: tuple[float, str] | None
 ) -> tuple[float, str]:
     command = [TREELOGIC, *job.command, *flags]
-    repeat = 3 if job.is_quick else 1
+    repeat = 3 if job.is_quick else 2
     whole = run_command([*command, *job.inputs], repeat)
     start = run_command([*command, job.tiny], min(repeat, 2)).seconds
     assert whole.status in (0, 1), f"{job.name} failed with {mode}"
