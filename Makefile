@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 KERNELS := $(wildcard */*.pyx */*/*.pyx */*.pxd */*/*.pxd)
 
-.PHONY: setup demo test lint bench fuzz wheel packages clean
+.PHONY: setup tools demo test lint bench fuzz wheel packages clean
 
 setup: .venv/kernels
 	@$(BIN)/python -m compileall -q $(dir $(wildcard */py.typed))
 
 .venv/installed: pyproject.toml
 	$(PYTHON) -m venv .venv
+	TREELOGIC_KERNELS= $(BIN)/pip install --quiet --editable . 'Cython>=3.1' 'setuptools>=77'
+	touch $@
+
+# What tests, checks and benchmarks need. It is large, so the demo does without.
+tools: .venv/tools
+
+.venv/tools: .venv/installed
 	TREELOGIC_KERNELS= $(BIN)/pip install --quiet --editable '.[dev]'
 	touch $@
 
@@ -19,16 +26,16 @@ setup: .venv/kernels
 demo: setup
 	@PATH="$(CURDIR)/$(BIN):$$PATH" sh examples/demo.sh
 
-test: setup
+test: setup tools
 	$(BIN)/pytest -q -n auto --dist worksteal
 
-lint: setup
+lint: setup tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-bench: setup
+bench: setup tools
 	$(BIN)/python -m benchmarks $(ONLY)
 
 # Fuzzes a copy of the sources, whose kernels check every index and pointer.
@@ -37,7 +44,7 @@ FUZZ_SECONDS ?= 600
 CHECKED = LD_PRELOAD="$$($(CXX) -print-file-name=libasan.so) $$($(CXX) -print-file-name=libstdc++.so)" \
 	ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1:malloc_context_size=0 PYTHONMALLOC=malloc
 
-fuzz: .venv/installed
+fuzz: tools
 	mkdir -p build/checked
 	find build/checked -mindepth 1 -maxdepth 1 ! -name build -exec rm -rf {} +
 	tar -c --exclude='*.so' --exclude=__pycache__ $(dir $(wildcard */py.typed)) examples tests \
@@ -51,7 +58,7 @@ TRY = place=$$(mktemp -d) && trap 'rm -rf "$$place"' EXIT && $(PYTHON) -m venv "
 	"$$place/bin/pip" install --quiet --no-compile $(1) && "$$place/bin/python" .ci/try-installed
 
 # The kernels that `setup` compiled go into the wheel as they are.
-wheel: setup
+wheel: setup tools
 	rm -rf dist
 	find build/lib.* -type f ! -name '*.so' -delete
 	$(BIN)/python -m build --quiet --no-isolation --sdist --wheel
