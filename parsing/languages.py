@@ -2,22 +2,19 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
-from weakref import WeakKeyDictionary
 
 from grammars.cfg import CFG, Symbol, Word
 from parsing._hypergraph import EMPTY_LEAF, HEDGE, NIL, NO_RULE, Builder
 from parsing.forest import Forest
 from parsing.yields import YieldAutomaton
+from treebase.memo import once_each
 from treebase.tree import EPSILON
 
-_languages: WeakKeyDictionary[CFG, Forest] = WeakKeyDictionary()
 
-
+@once_each
 def language_forest(grammar: CFG) -> Forest:
     """All the trees of a grammar. Built in linear time, once for as long as the grammar lives."""
-    if grammar not in _languages:
-        _languages[grammar] = _derived_trees(grammar)
-    return _languages[grammar]
+    return _derived_trees(grammar)
 
 
 def parse_forest(grammar: CFG, automaton: YieldAutomaton) -> Forest:

@@ -1,12 +1,11 @@
 """Parsing a lattice with a context-free grammar."""
 
-from functools import lru_cache
-
 from grammars.cfg import CFG, Word
 from parsing.forest import Forest
 from parsing.languages import parse_forest
 from parsing.yields import YieldAutomaton
 from treebase.lattices import Lattice
+from treebase.memo import once_each
 
 
 def lattice_forest(grammar: CFG, lattice: Lattice) -> Forest:
@@ -18,7 +17,7 @@ def lattice_forest(grammar: CFG, lattice: Lattice) -> Forest:
     return parse_forest(grammar, any_order).with_lattice(lattice)
 
 
-@lru_cache(maxsize=4)
+@once_each
 def _rarest_words(grammar: CFG) -> list[str]:
     """For each nonterminal that rewrites to single words, the one of least weight above 0."""
     lexical = [

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from weakref import WeakKeyDictionary
 
 from grammars.cfg import CFG, Rule, Symbol, Word
 from grammars.formats import require_cfg
@@ -11,10 +10,10 @@ from parsing.languages import parse_forest
 from parsing.yields import yield_automaton
 from treebase.errors import InputError
 from treebase.lattices import words_of
+from treebase.memo import once_each
 from treebase.tree import Tree
 
 _NONE = -1
-_compiled: "WeakKeyDictionary[CFG, _Binarised | None]" = WeakKeyDictionary()
 
 
 def best_parse(
@@ -31,11 +30,7 @@ def best_parse(
     words = words_of(words)
     if beam is not None and not beam > 0:
         raise InputError("the beam must be a positive number")
-    if grammar not in _compiled:
-        weights = list(map(_log_weight, grammar.rules))
-        fits = max(weights) <= 0 and all(rule.rhs for rule in grammar.rules)
-        _compiled[grammar] = _Binarised(grammar, weights) if fits else None
-    binarised = _compiled[grammar]
+    binarised = _binarised(grammar)
     if binarised is None:
         return parse_forest(grammar, yield_automaton(words)).best()
     terminals = [binarised.terminals.get(grammar.terminal(word), _NONE) for word in words]
@@ -86,6 +81,14 @@ class _Binarised:
                 for parent, a, b, weight in rules + suffixes
             ],
         )
+
+
+@once_each
+def _binarised(grammar: CFG) -> _Binarised | None:
+    """None if the kernel cannot take the grammar."""
+    weights = list(map(_log_weight, grammar.rules))
+    fits = max(weights) <= 0 and all(rule.rhs for rule in grammar.rules)
+    return _Binarised(grammar, weights) if fits else None
 
 
 def _log_weight(rule: Rule) -> float:

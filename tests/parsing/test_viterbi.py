@@ -4,6 +4,7 @@ from fractions import Fraction
 
 import pytest
 
+import treelogic
 from grammars import CFG, Rule, Word, parse_grammar
 from grammars.cfg import Shape
 from parsing.languages import parse_forest
@@ -65,3 +66,11 @@ def test_a_long_sentence_does_not_underflow():
 def test_a_beam_is_positive():
     with pytest.raises(InputError, match="positive"):
         best_parse(parse_grammar("S -> 'a'"), ["a"], beam=0)
+
+
+def test_equal_grammars_are_not_compared_for_each_sentence(monkeypatch):
+    grammars = [parse_grammar("S -> S S [0.5] | 'x' [0.5]") for _ in range(2)]
+    monkeypatch.setattr(type(grammars[0]), "__eq__", lambda *_: pytest.fail("compared"))
+    for grammar in grammars * 2:
+        assert best_parse(grammar, "x x") is not None
+        assert treelogic.parse("x x x", grammar=grammar).count() == 2

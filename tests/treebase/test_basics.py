@@ -5,6 +5,7 @@ import re
 import signal
 import subprocess
 import sys
+import weakref
 from contextlib import suppress
 
 import pytest
@@ -12,6 +13,7 @@ import pytest
 from treebase import Budget, BudgetExceeded, Tree
 from treebase.budget import checkpoint, seconds_left
 from treebase.graphs import strongly_connected_components
+from treebase.memo import once_each
 from treebase.tree import basic_category
 
 
@@ -96,3 +98,14 @@ def test_a_tick_spares_the_cleaning_up():
             signal.raise_signal(signal.SIGALRM)
             cleaned.append(True)
     assert cleaned
+
+
+def test_once_each_forgets_with_its_argument():
+    class Box:
+        pass
+
+    boxed, argument = once_each(lambda _: Box()), Box()
+    result = weakref.ref(boxed(argument))
+    assert boxed(argument) is result() is not boxed(Box())
+    del argument
+    assert result() is None
