@@ -8,6 +8,7 @@ from typing import NamedTuple, TypeAlias
 
 from grammars.word_classes import word_classes
 from treebase.errors import InputError, Unsupported
+from treebase.graphs import reached
 
 
 class Word(NamedTuple):
@@ -127,15 +128,8 @@ class CFG:
 
     def reachable(self) -> set[str]:
         """The nonterminals that occur in some sentential form."""
-        below: dict[str, list[str]] = {}
-        for lhs, rhs, _ in self.rules:
-            below.setdefault(lhs, []).extend(s for s in rhs if isinstance(s, str))
-        found, pending = set(), [self.start]
-        while pending:
-            symbol = pending.pop()
-            found.add(symbol)
-            pending += below.pop(symbol, ())
-        return found
+        steps = ((lhs, s) for lhs, rhs, _ in self.rules for s in rhs if isinstance(s, str))
+        return reached([self.start], steps)
 
     def __hash__(self) -> int:
         # Grammars key caches, so hashing must not cost a pass over the rules.

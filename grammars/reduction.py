@@ -6,6 +6,7 @@ from grammars.cfg import CFG, Rule, Symbol, Word
 from grammars.fixpoints import positive_variables
 from grammars.formats import require_cfg
 from treebase.errors import InputError
+from treebase.graphs import reached
 
 
 def nonterminals(grammar: CFG) -> list[str]:
@@ -50,13 +51,8 @@ def useful_rules(start: str, rules: Sequence[Rule]) -> list[Rule]:
         for rule in rules
         if rule.weight != 0 and all(isinstance(s, Word) or s in alive for s in rule.rhs)
     ]
-    below: dict[Symbol, list[Symbol]] = {}
-    for lhs, rhs, _ in kept:
-        below.setdefault(lhs, []).extend(rhs)
-    pending: list[Symbol] = [start]
-    while pending:
-        pending += below.pop(pending.pop(), ())
-    return [rule for rule in kept if rule.lhs not in below]
+    used = reached([start], ((lhs, s) for lhs, rhs, _ in kept for s in rhs if isinstance(s, str)))
+    return [rule for rule in kept if rule.lhs in used]
 
 
 def reduce_grammar(grammar: CFG) -> CFG:

@@ -16,6 +16,7 @@ from itertools import chain, count
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 from treebase.errors import InputError
+from treebase.graphs import reached
 from treebase.tree import EPSILON
 
 T = TypeVar("T")
@@ -163,12 +164,8 @@ class CFTG:
 
     def reachable(self) -> set[str]:
         """The nonterminals that the start leads to."""
-        found, pending = {self.start}, [self.start]
-        while pending:
-            for rule in self.rules_for.get(pending.pop(), ()):
-                pending += (new := {called.name for called in calls_of(rule.rhs)} - found)
-                found |= new
-        return found
+        steps = ((rule.lhs, called.name) for rule in self.rules for called in calls_of(rule.rhs))
+        return reached([self.start], steps)
 
     def callers(self) -> dict[str, list[int]]:
         """The numbers of the rules that call each nonterminal."""
